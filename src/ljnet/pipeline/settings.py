@@ -1,0 +1,193 @@
+"""The config as a checked value."""
+
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ljnet.errors import InputError
+from ljnet.pipeline.home import HOME
+from ljnet.pipeline.schema import Document, schema
+
+DEFAULT_CONFIG = HOME / "config" / "config.yaml"
+
+Grid = tuple[float, ...]
+Passage = tuple[tuple[str, ...], tuple[str, ...]]
+
+
+class SettingError(InputError):
+    """A setting that turns out not to suit the database. The supervisor adds its file and line."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(f"{key}: {message}")
+        self.key = key
+
+
+def _short(number: float) -> str:
+    return repr(number).removesuffix(".0")
+
+
+class Bounds(NamedTuple):
+    """What defines a reduction."""
+
+    v_max: float = math.inf
+    delta_min: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """Its name in file names, such as ``v6_d2``, ``d0.5`` or ``full``."""
+        return "_".join(f"{key[0]}{_short(value)}" for key, value in self._set()) or "full"
+
+    def __str__(self) -> str:
+        words = ", ".join(f"{key} = {_short(value)}" for key, value in self._set())
+        return f"the reduction {words}" if words else "the full network"
+
+    def _set(self) -> list[tuple[str, float]]:
+        return [(k, v) for k, v in self._asdict().items() if v != self._field_defaults[k]]
+
+
+FULL = Bounds()
+
+
+class Export(NamedTuple):
+    """A reduction to be written in another program's format."""
+
+    format: str
+    bounds: Bounds
+    temperature: float | None = None
+
+    @property
+    def name(self) -> str:
+        """The name of its folder."""
+        return self.bounds.name + (f"_t{_short(self.temperature)}" if self.temperature else "")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every key of the config. None stands for a default that depends on the database.
+
+    Ids stay text until the database shows whether its labels are numbers.
+    ``places`` gives the file and line of each key that was set.
+    """
+
+    input: Path
+    name: str
+    results: Path
+    rate_convention: str
+    rate_temperature: float
+    sinks: tuple[str, ...] | None
+    temperatures: Grid | None
+    current_temperatures: Grid | None
+    reductions: tuple[Bounds, ...]
+    fits: tuple[tuple[float, float], ...]
+    passages: tuple[Passage, ...] | None
+    exports: tuple[Export, ...]
+    sample: dict[str, Any] | None
+    places: dict[str, str]
+
+
+def load(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Settings:
+    """Read config files, then the overrides.
+
+    The default config is read only if there is neither a file nor an input, so that none of its
+    values reach another database. The override ``configfile`` names one more file.
+    """
+    overrides = dict(overrides or {})
+    if "configfile" in overrides:
+        files = [*files, Path(overrides.pop("configfile"))]
+    document = Document()
+    for path in files or ([] if "input" in overrides else [DEFAULT_CONFIG]):
+        document.add_file(_nearby(Path(path)))
+    document.add_overrides(overrides)
+    values = document.validated()
+    source = _find(Path(os.path.expanduser(values["input"])), document.files.get("input"))
+    passages = values.get("passages")
+    return Settings(
+        input=source,
+        name=values.get("name") or _name(source),
+        results=Path(os.path.expanduser(values["results"])),
+        rate_convention=values["rate_convention"],
+        rate_temperature=values["rate_temperature"],
+        sinks=_unique(values["sinks"]) if "sinks" in values else None,
+        temperatures=_grid(document, "temperatures"),
+        current_temperatures=_grid(document, "current_temperatures"),
+        reductions=_unique([Bounds(**entry) for entry in values["reductions"]]),
+        fits=_unique([_range(document, i, *ends) for i, ends in enumerate(values["fits"])]),
+        passages=None
+        if passages is None
+        else _unique([(_unique(p["source"]), _unique(p["target"])) for p in passages]),
+        exports=_unique([_export(document, i, **e) for i, e in enumerate(values["exports"])]),
+        sample=values.get("sample"),
+        places={key: document.places[key,] for key in document.values},
+    )
+
+
+def _unique(items: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(items))
+
+
+def _nearby(path: Path) -> Path:
+    """The shorter way to write a path that lies below the working folder."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _find(source: Path, config: Path | None) -> Path:
+    """A relative input is sought in the working folder, then beside the config that names it."""
+    if config is None:
+        return source
+    is_bundled = config.resolve().parent == HOME / "config" and source.parts[:1] == ("resources",)
+    if is_bundled:
+        return _nearby(HOME / source)
+    if not os.path.exists(source) and os.path.exists(config.parent / source):
+        return config.parent / source
+    return source
+
+
+def _name(source: Path) -> str:
+    path = Path(os.path.abspath(source))
+    name = path.name if os.path.isdir(path) else Path(path.name.removesuffix(".gz")).stem
+    return re.sub(r"[\\{}\x00-\x1f]", "_", name).lstrip(".") or "database"
+
+
+def _grid(document: Document, key: str) -> Grid | None:
+    given = document.values.get(key)
+    if not isinstance(given, dict):
+        return None if given is None else tuple(sorted(set(given)))
+    # In decimal, 0.05 + 2 * 0.005 is the very 0.06 that a user will look for in the tables.
+    start, stop, step = (Decimal(repr(given[name])) for name in ("start", "stop", "step"))
+    if stop < start:
+        raise document.error((key,), f"stops at {stop}, below its start, {start}. Swap the two.")
+    steps, limit = (stop - start) / step, schema()["properties"][key]["maxItems"]
+    reaches_stop = steps >= 0.5 and abs(steps - round(steps)) < Decimal("1e-3")
+    count = 1 + (round(steps) if reaches_stop else int(steps))
+    if count > limit:
+        raise document.error(
+            (key,), f"has {Decimal(count):.6g} points; the limit is {limit:,}. Take a larger step."
+        )
+    grid = [float(f"{start + i * step:.15g}") for i in range(count)]
+    return _unique(grid[:-1] + [given["stop"]] if reaches_stop else grid)
+
+
+def _range(document: Document, index: int, low: float, high: float) -> tuple[float, float]:
+    if low >= high:
+        raise document.error(("fits", index), f"runs from {low} to {high}. Put the lower first.")
+    return low, high
+
+
+def _export(
+    document: Document, index: int, format: str, temperature: float | None = None, **bounds: float
+) -> Export:
+    export, key = Export(format, Bounds(**bounds), temperature), ("exports", index)
+    if format == "discotress" and temperature is None:
+        raise document.error(key, "has no temperature. DISCOTRESS's files hold the rates at one.")
+    if format == "pathsample" and (temperature or export.bounds.delta_min):
+        raise document.error(
+            key,
+            "has a delta_min or a temperature, which PATHSAMPLE's files cannot hold. "
+            "Give v_max alone, or export to discotress.",
+        )
+    return export
