@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ljnet.formats.checks import component_warnings as component_warnings
-    from ljnet.formats.discotress import write_discotress as write_discotress
+    from ljnet.formats.exports import write_discotress as write_discotress
+    from ljnet.formats.exports import write_pathsample as write_pathsample
     from ljnet.formats.geometries import write_geometries as write_geometries
     from ljnet.formats.layout import Layout as Layout
     from ljnet.formats.layout import detect as detect
     from ljnet.formats.layout import network_files as network_files
     from ljnet.formats.parquet import read_network as read_network
     from ljnet.formats.parquet import write_network as write_network
-    from ljnet.formats.pathsample import write_pathsample as write_pathsample
     from ljnet.formats.reading import read as read
     from ljnet.formats.reading import read_geometries as read_geometries
     from ljnet.formats.tables import read_metadata as read_metadata
@@ -32,10 +32,10 @@ _HOMES = {
     "read_metadata": "tables",
     "read_network": "parquet",
     "read_table": "tables",
-    "write_discotress": "discotress",
+    "write_discotress": "exports",
     "write_geometries": "geometries",
     "write_network": "parquet",
-    "write_pathsample": "pathsample",
+    "write_pathsample": "exports",
     "write_table": "tables",
 }
 __all__ = list(_HOMES)

@@ -1,0 +1,51 @@
+"""Lists of ids in free format: min.A, min.B, nodes.A and nodes.B."""
+
+import re
+from pathlib import Path
+
+from ljnet.errors import InputError
+from ljnet.formats import records, stream
+from ljnet.formats.places import counted, shown
+
+
+def read_set(
+    path: Path | None, size: int, home: str, *, with_count: bool, warnings: list[str]
+) -> tuple[int, ...]:
+    """Ids from 1 to ``size``, each once, in the file's order. An id of 0 is left out."""
+    if path is None:
+        return ()
+    ids: dict[int, None] = {}
+    announced, announced_on, found, zero_on = None, 0, 0, 0
+    for block in records.skip_titles(path, stream.blocks(path))[2]:
+        for number, line in stream.lines(block):
+            for word in records.words(records.uncommented(line)):
+                place = f"{path}, line {number}"
+                if not (match := re.fullmatch(r"(\+?[0-9]{1,18})(\.0*)?", word)):
+                    raise InputError(
+                        f"{place}: {shown(word)} is not an id. Give whole numbers, from 1."
+                    )
+                value = int(match[1])
+                if with_count and announced is None:
+                    announced, announced_on = value, number
+                    continue
+                found += 1
+                if value > size:
+                    raise InputError(
+                        f"{place}: the id {value} does not exist ({home} has {size}). "
+                        "Are the files from the same run?"
+                    )
+                if value:
+                    ids[value] = None
+                else:
+                    zero_on = zero_on or number
+    if announced is not None and announced != found:
+        raise InputError(
+            f"{path}, line {announced_on}: the count is {announced}, but the file goes on with "
+            f"{counted(found, 'id')}. It must begin with the number of ids that follow."
+        )
+    if zero_on:
+        warnings.append(
+            f"{path.name}, line {zero_on}: the id 0 names no state, since ids count from 1. "
+            "It was left out."
+        )
+    return tuple(ids)
