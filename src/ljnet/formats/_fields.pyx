@@ -127,28 +127,29 @@ def split(
 
     ``separator`` 0 means runs of blanks. ``column[i]`` is the row of ``start`` and ``stop``
     that receives field i, or -1. Returns, for each such line: its index, the number of fields
-    up to the last that is not empty, a mask of the fields written as whole numbers, a mask of
-    those that are NaN or stars, the flags HASH and BAD_QUOTE, ``start`` and ``stop``.
+    up to the last that is not empty, the number with the empty ones, a mask of the fields written
+    as whole numbers, a mask of those that are NaN or stars, the flags HASH and BAD_QUOTE,
+    ``start`` and ``stop``.
     """
     if text and not text.endswith(b"\n") or len(text) >= 2**30 or separator == c"\n":
         raise ValueError("text must be whole lines, and under a gigabyte")
     cdef Py_ssize_t known = column.shape[0], columns = np.max(column, initial=-1) + 1
-    results = [np.zeros(lines, kind) for kind in ("i4", "i4", "u2", "u2", "u1")]
+    results = [np.zeros(lines, kind) for kind in ("i4", "i4", "i4", "u2", "u2", "u1")]
     results += [np.zeros((columns, lines), np.int32) for _ in range(2)]
-    cdef int32_t[::1] index = results[0], count = results[1]
-    cdef uint16_t[::1] whole = results[2], broken = results[3]
-    cdef uint8_t[::1] flags = results[4]
-    cdef int32_t[:, ::1] start = results[5], stop = results[6]
+    cdef int32_t[::1] index = results[0], count = results[1], cells = results[2]
+    cdef uint16_t[::1] whole = results[3], broken = results[4]
+    cdef uint8_t[::1] flags = results[5]
+    cdef int32_t[:, ::1] start = results[6], stop = results[7]
     cdef const uint8_t* base = text
     cdef const uint8_t* end = base + len(text)
     cdef const uint8_t* p = base
-    cdef Py_ssize_t line = 0, row = 0, i
+    cdef Py_ssize_t line = 0, row = 0, i, separators
     cdef uint8_t table[256]
     cdef Field field
     with nogil:
         classify(table, separator)
         while p < end and line < lines:
-            i = 0
+            i = separators = 0
             flags[row] = 0
             while True:
                 while end - p > 4 and memcmp(p, b"    ", 4) == 0:
@@ -174,7 +175,9 @@ def split(
                 i += 1
                 if separator and p[0] == separator:
                     p += 1
+                    separators += 1
             if count[row]:
+                cells[row] = separators + 1 if separator else i
                 index[row] = line
                 row += 1
             p = <const uint8_t*>memchr(p, c"\n", end - p) + 1

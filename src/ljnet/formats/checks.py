@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ljnet.arrays import Labels, Mask
+from ljnet.arrays import Indices, Labels, Mask
 from ljnet.errors import InputError
+from ljnet.formats import limits
 from ljnet.formats.places import Places, counted
-from ljnet.network import AnyNetwork, Landscape, Network
+from ljnet.network import MAX_STATES, AnyNetwork, Landscape, Network
 
 Kind = TypeVar("Kind", Landscape, Network)
 
@@ -25,12 +26,20 @@ def require_connections(path: Path, states: int, connections: int) -> None:
         )
 
 
+def require_room(place: str, states: int, connections: int) -> None:
+    """Refuse a declared number of states that is too large, before any memory is set aside."""
+    limits.check_count(place, states, MAX_STATES, "states")
+    unconnected = states - 2 * connections
+    limits.check_count(place, unconnected, limits.UNCONNECTED_STATES, "states with no connection")
+
+
 def with_oddities(network: Kind, places: Places) -> Kind:
     """The network, warned of self-loops, isolated states, low saddles and duplicates.
 
     ``places`` locates its transition states or arcs.
     """
-    first, second = network.ends
+    ends: tuple[Indices, Indices] = network.ends
+    first, second = ends
     (state, states), link = _nouns(network)
     warnings = []
 
@@ -40,6 +49,7 @@ def with_oddities(network: Kind, places: Places) -> Kind:
             which = f"first of {count:,}" if count > 1 else "only one"
             warnings.append(f"{place}: {what} (the {which}). {outcome}")
 
+    key: list[NDArray[Any]]
     loops = first == second
     warn(loops, f"this {link} is a self-loop", "Self-loops change no rate and are dropped.")
     if isinstance(network, Landscape):
@@ -49,8 +59,8 @@ def with_oddities(network: Kind, places: Places) -> Kind:
             "this transition state lies below one of its minima",
             "Such negative barriers are used as given.",
         )
-        ends = np.minimum(first, second), np.maximum(first, second)
-        key = [*ends, network.ts_energy, network.ts_fvib, network.ts_order]
+        key = [np.minimum(first, second), np.maximum(first, second)]
+        key += [network.ts_energy, network.ts_fvib, network.ts_order]
     else:
         key = [first, second, network.exponent, network.log_prefactor]
     warn(

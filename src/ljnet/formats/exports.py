@@ -1,6 +1,5 @@
 """Networks in the files of other programs."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
@@ -10,13 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-import ljnet
 from ljnet import arrays
 from ljnet.arrays import Floats, Indices, Label, Labels
 from ljnet.errors import InputError
+from ljnet.formats import notes
 from ljnet.formats.atomic import replacing
 from ljnet.formats.layout import EXPORT_NOTE, PathLike
-from ljnet.formats.tables import FORMAT_VERSION
 from ljnet.network import Landscape
 
 # Seventeen digits, so that every double reads back as itself.
@@ -117,10 +115,9 @@ def _write(
     ids: Labels,
     note: Mapping[str, Any],
 ) -> None:
-    stamp = {"format_version": FORMAT_VERSION, "ljnet_version": ljnet.__version__}
     numbered = pd.DataFrame({"record": np.arange(1, len(ids) + 1), "id": ids})
     contents = {
-        EXPORT_NOTE: [json.dumps(stamp | dict(note), indent=2), "\n"],
+        EXPORT_NOTE: [notes.text(**note)],
         "ids.csv": [numbered.to_csv(index=False, lineterminator="\n")],
         **files,
     }

@@ -23,6 +23,7 @@ CUT_SHORT = (
     "Complete the line or delete it."
 )
 _TAIL_BYTES = 1 << 14
+_UNDERFLOW = r"[1-9][0-9.,]*[a-zA-Z]?-[0-9]{3,}$"
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Rows:
     block: Block
     index: Indices
     count: Indices
+    cells: Indices
     whole: NDArray[np.uint16]
     broken: NDArray[np.uint16]
     flags: NDArray[np.uint8]
@@ -88,8 +90,14 @@ class Scanner:
     """
 
     def __init__(
-        self, path: Path, separator: str, positions: Sequence[int], comments: bool
+        self,
+        path: Path,
+        separator: str,
+        positions: Sequence[int],
+        comments: bool,
+        limit: int = MAX_ARCS,
     ) -> None:
+        self._limit = limit
         self.path = path
         self.size = 0
         self._separator = separator
@@ -131,7 +139,7 @@ class Scanner:
         self._run_row.append(changes + self.size)
         self._run_shift.append(shift[changes])
         self.size += len(shift)
-        limits.check_count(self.path, self.size, MAX_ARCS, "records")
+        limits.check_count(self.path, self.size, self._limit, "records")
 
     def numbers(self, rows: Rows, column: int, what: str, minus_infinity: bool = False) -> Floats:
         """One column as finite doubles; with ``minus_infinity``, -inf may stand among them."""
@@ -143,6 +151,14 @@ class Scanner:
             values, bad = np.where(absent, -np.inf, values), bad & ~absent
         if (row := first(bad)) is not None:
             raise self.error(rows.line(row), not_a_number(what, rows.field(column, row)))
+        if not values.all():
+            lost = pc.match_substring_regex(rows.binary(column), _UNDERFLOW)
+            if (row := first((values == 0) & np.asarray(lost))) is not None:
+                raise self.error(
+                    rows.line(row),
+                    f"{what} is {shown(rows.field(column, row))}, which is too small for a double "
+                    "and would be read as 0. Use an arc list, which takes logarithms.",
+                )
         for spelling in (_fields.POINT, _fields.COMMA, _fields.GROUPED):
             if spelling not in self._spellings and (row := first(kind == spelling)) is not None:
                 self._spellings[spelling] = rows.line(row), rows.field(column, row)

@@ -1,18 +1,48 @@
 """Atomic coordinates: geometries.parquet."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from ljnet import arrays
+from ljnet.arrays import Floats, Label
 from ljnet.errors import InputError
-from ljnet.formats import tables
+from ljnet.formats import columns, structures, tables
 from ljnet.formats.atomic import replacing
-from ljnet.formats.layout import PathLike
+from ljnet.formats.layout import Layout, PathLike
+from ljnet.formats.typed import TypedTable
 
 KINDS = ("minimum", "transition_state")
+
+
+def read(layout: Layout, ids: Sequence[Label]) -> dict[Label, Floats]:
+    """The flat coordinates of those minima that geometries.parquet has."""
+    found: dict[Label, Floats] = {}
+    if (path := layout.file("geometries.parquet")) is None:
+        return found
+    with tables.opened(path) as file:
+        table = TypedTable(path, file, limited=True)
+        at = columns.find(str(path), table.names, ("kind", "id", "coordinates"))
+        labels = table.labels(at["id"])
+        wanted = pd.Index(labels).isin(ids) & pd.Index(table.labels(at["kind"])).isin(KINDS[:1])
+        start = 0
+        for batch in file.iter_batches(1024, columns=[table.names[at["coordinates"]]]):
+            for row in np.flatnonzero(wanted[start : start + len(batch)]).tolist():
+                try:
+                    points = np.array(batch.column(0)[row].as_py(), np.float64).ravel()
+                except (TypeError, ValueError):
+                    points = np.zeros(1)
+                if not len(points) or len(points) % 3 or not structures.plausible(points).all():
+                    raise table.places.error(
+                        start + row, "the coordinates are not a list of 3N numbers. Mend them."
+                    )
+                found[labels[start + row : start + row + 1].tolist()[0]] = points
+            start += len(batch)
+    return found
 
 
 def write_geometries(

@@ -62,7 +62,7 @@ _FOLDERS = (
     ),
 )
 _SUFFIXES = (".csv", ".tsv", ".parquet", ".sqlite", ".db", ".npz", ".mtx")
-_EXPECTED = (
+EXPECTED = (
     "Give a folder with min.data and ts.data, with minima.parquet and transition_states.parquet, "
     "or with edge_conns.dat and edge_weights.dat; or one file: an arc list, a pele database, "
     "or a rate matrix (.npz, .mtx)."
@@ -85,6 +85,14 @@ def detect(path: PathLike) -> Layout:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. Check its path and permissions."
         ) from None
+
+
+def passed_over(layout: Layout) -> list[tuple[Path, Path]]:
+    """Each file of a folder's layout, with any other that has its name but for case or packing."""
+    if not any(layout.format == kind.format for kind in _FOLDERS):
+        return []
+    listing = _listing(layout.files[0].parent)
+    return [(f, other) for f in layout.files for other in listing[_plain_name(f)] if other != f]
 
 
 def _plain_name(path: Path) -> str:
@@ -113,7 +121,9 @@ def _detect_folder(folder: Path) -> Layout:
                 return _gather(folder, kind, listing)
         choices = [paths[0] for name, paths in listing.items() if name.endswith(_SUFFIXES)]
     if not choices:
-        raise InputError(f"{folder} holds no database that ljnet knows. {_EXPECTED}")
+        seen = ", ".join(paths[0].name for paths in list(listing.values())[:6])
+        state = f"holds no database that ljnet knows ({seen})" if seen else "is empty"
+        raise InputError(f"{folder} {state}. {EXPECTED}")
     if len(choices) > 1:
         names = ", ".join(path.name for path in choices[:5])
         raise InputError(

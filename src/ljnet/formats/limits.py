@@ -9,10 +9,14 @@ FILE_BYTES = 256 << 30
 TITLE_LINES = 100
 COLUMNS = 1000
 ATOMS = 1_000_000
+# The cost of Q4 and Q6 grows as the square of this. Larger structures are read without them.
+BOND_ORDER_ATOMS = 5000
+# States that a file merely declares cost memory, but no bytes of the file.
+UNCONNECTED_STATES = 1_000_000
 # Real databases pack less than 30 to 1. Below these unpacked sizes any ratio is harmless.
 PACKING_RATIO = 150
 SMALL_TEXT_BYTES = 32 << 20
-SMALL_BINARY_BYTES = 1 << 30
+SMALL_BINARY_BYTES = 512 << 20
 
 
 def check_size(path: Path, unpacked: int, packed: int, small: int) -> None:

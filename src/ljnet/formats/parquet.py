@@ -1,23 +1,28 @@
 """A network as a folder of two Parquet tables."""
 
 import hashlib
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ljnet.formats import tables
+from ljnet.errors import InputError
+from ljnet.formats import checks, columns, limits, tables
 from ljnet.formats.atomic import replacing
-from ljnet.formats.layout import PathLike, network_files
-from ljnet.network import AnyNetwork, Landscape, Network, Origin
+from ljnet.formats.layout import Layout, PathLike, network_files
+from ljnet.formats.places import Places
+from ljnet.formats.typed import TypedTable
+from ljnet.network import MAX_STATES, AnyNetwork, Landscape, Network, Origin
+
+_POINT_COLUMNS = ("id", "energy", "fvib", "order")
 
 
 def write_network(network: AnyNetwork, folder: PathLike) -> None:
     """Write the two tables that `network_files` names, with the origin and rate convention."""
-    ids = network.ids
+    ids = pa.array(network.ids)
     states: dict[str, Any] = {"id": ids}
     links: dict[str, Any]
     if isinstance(network, Landscape):
@@ -29,13 +34,13 @@ def write_network(network: AnyNetwork, folder: PathLike) -> None:
             "energy": network.ts_energy,
             "fvib": network.ts_fvib,
             "order": network.ts_order,
-            "min1": ids[network.min1],
-            "min2": ids[network.min2],
+            "min1": ids.take(network.min1),
+            "min2": ids.take(network.min2),
         }
     else:
         links = {
-            "tail": ids[network.tail],
-            "head": ids[network.head],
+            "tail": ids.take(network.tail),
+            "head": ids.take(network.head),
             "exponent": network.exponent,
             "log_prefactor": network.log_prefactor,
         }
@@ -46,6 +51,17 @@ def write_network(network: AnyNetwork, folder: PathLike) -> None:
     with replacing(*paths) as parts:
         for table, part in zip(both, parts, strict=True):
             tables.store(table, part, checksum, extra)
+    # Left by an earlier network of the other kind, these would be read in place of the new ones.
+    for name in network_files(not isinstance(network, Landscape)):
+        if _is_stored_network(stale := Path(folder) / name):
+            stale.unlink()
+
+
+def _is_stored_network(path: Path) -> bool:
+    try:
+        return "origin" in tables.read_metadata(path)
+    except InputError:
+        return False
 
 
 def _content_checksum(both: tuple[pa.Table, pa.Table]) -> str:
@@ -60,29 +76,81 @@ def _content_checksum(both: tuple[pa.Table, pa.Table]) -> str:
 
 def read_network(folder: PathLike) -> AnyNetwork:
     """The network that `write_network` stored, with its origin and rate convention."""
-    folder = Path(folder)
-    landscape = (folder / "minima.parquet").exists()
-    a, b = (tables.read_table(folder / n) for n in network_files(landscape))
-    meta = tables.read_metadata(folder / network_files(landscape)[0])
-    o = {k: tuple(v) if isinstance(v, list) else v for k, v in meta.get("origin", {}).items()}
-    common: Any = dict(ids=a["id"].to_numpy(), origin=Origin(**o))
-    common["rate_convention"] = meta.get("rate_convention", "paper")
-    at = pd.Index(a["id"]).get_indexer
-    if not landscape:
-        return Network(
-            tail=at(b["tail"]),
-            head=at(b["head"]),
-            exponent=b["exponent"],
-            log_prefactor=b["log_prefactor"],
-            **common,
-        )
-    for n in ("energy", "fvib", "order"):
-        common[n], common["ts_" + n] = np.asarray(a[n]), np.asarray(b[n])
-    return Landscape(
-        ts_ids=b["id"].to_numpy(),
-        min1=at(b["min1"]),
-        min2=at(b["min2"]),
-        q4=a.get("q4"),
-        q6=a.get("q6"),
-        **common,
+    landscape = not (Path(folder) / network_files(False)[0]).exists()
+    states, links = (Path(folder) / name for name in network_files(landscape))
+    return _read(states, links, landscape, limited=False)[0]
+
+
+def read(layout: Layout) -> AnyNetwork:
+    """Such a folder as an input: checked afresh, and keeping only its sets and its T0."""
+    network, places = _read(layout.files[0], layout.files[1], layout.landscape, limited=True)
+    checks.require_connections(places.path, network.size, len(network.ends[0]))
+    stored = network.origin
+    set_a, set_b = (
+        tuple(network.ids[pd.Index(network.ids).isin(members)].tolist()) if members else ()
+        for members in (stored.set_a, stored.set_b)
     )
+    origin = Origin(set_a=set_a, set_b=set_b, rate_temperature=stored.rate_temperature)
+    return checks.with_oddities(replace(network, origin=origin), places)
+
+
+def _read(states: Path, links: Path, landscape: bool, limited: bool) -> tuple[Any, Places]:
+    fields: dict[str, Any] = {}
+    with tables.opened(states) as file:
+        stored = tables.metadata(file, states)
+        fields["origin"] = _origin(stored.get("origin", {}))
+        fields["rate_convention"] = stored.get("rate_convention", "paper")
+        table = TypedTable(states, file, limited=limited)
+        if not table.size:
+            raise InputError(f"{states} has no rows: the database is empty. Check the path.")
+        limits.check_count(states, table.size, MAX_STATES, "states")
+        wanted = (_POINT_COLUMNS, ("q4", "q6")) if landscape else (("id",), ())
+        at = columns.find(str(states), table.names, *wanted)
+        fields["ids"] = table.labels(at["id"])
+        index = table.places.index(fields["ids"])
+        if landscape:
+            fields |= _points(table, at, "")
+            fields |= {q: table.floats(at[q], gaps=True) for q in ("q4", "q6") if q in at}
+    with tables.opened(links) as file:
+        table = TypedTable(links, file, limited=limited)
+        if landscape:
+            ends, noun = ("min1", "min2"), "minimum"
+            at = columns.find(str(links), table.names, _POINT_COLUMNS + ends)
+            fields |= _points(table, at, "ts_") | {"ts_ids": table.labels(at["id"])}
+        else:
+            ends, noun = ("tail", "head"), "state"
+            warnings: list[str] = []
+            at = columns.find_arcs(str(links), table.names, warnings)
+            numbers = {name: table.floats(at[name]) for name in at if name not in ends}
+            fields["exponent"] = numbers["exponent"]
+            fields["log_prefactor"] = table.places.log_prefactors(numbers)
+            if warnings:
+                raise InputError(f"{links}: {warnings[0]} Add a prefactor, or remove the others.")
+        for name in ends:
+            fields[name] = table.places.lookup(table.labels(at[name]), index, noun, states.name)
+    return (Landscape if landscape else Network)(**fields), table.places
+
+
+def _points(table: TypedTable, at: Mapping[str, int], prefix: str) -> dict[str, Any]:
+    return {
+        f"{prefix}energy": table.floats(at["energy"]),
+        f"{prefix}fvib": table.floats(at["fvib"]),
+        f"{prefix}order": table.places.orders(table.floats(at["order"])),
+    }
+
+
+def _origin(stored: Any) -> Origin:
+    """The origin in a file's metadata. Keys that a later version adds are passed over."""
+    fields: dict[str, Any] = {}
+    for name, default in vars(Origin()).items():
+        value = stored.get(name, default) if isinstance(stored, dict) else []
+        if isinstance(default, tuple):
+            fits = isinstance(value, list | tuple) and all(isinstance(v, int | str) for v in value)
+        elif default is None:
+            fits = value is None or isinstance(value, int | float) and 0 < value < float("inf")
+        else:
+            fits = isinstance(value, type(default))
+        if not fits:
+            raise ValueError(f"its metadata has a wrong {name}")
+        fields[name] = tuple(value) if isinstance(default, tuple) else value
+    return Origin(**fields)

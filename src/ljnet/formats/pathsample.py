@@ -1,18 +1,20 @@
 """PATHSAMPLE's min.data, ts.data, min.A and min.B."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from ljnet.arrays import Floats, Label
 from ljnet.errors import InputError
-from ljnet.formats import checks, limits, records, stream
+from ljnet.formats import checks, points
 from ljnet.formats.layout import Layout
 from ljnet.formats.places import first, sealed
 from ljnet.formats.records import Records, read_records
 from ljnet.formats.sets import read_set
-from ljnet.network import MAX_STATES, Landscape, Origin
+from ljnet.network import MAX_ARCS, MAX_STATES, Landscape, Origin
 
 MINIMUM_COLUMNS = ("the energy", "fvib", "the point-group order")
 TS_COLUMNS = (*MINIMUM_COLUMNS, "the first minimum", "the second minimum")
@@ -23,17 +25,15 @@ _TS_LAYOUT = "PATHSAMPLE's columns are energy, fvib, order, min1, min2, then thr
 def read(layout: Layout) -> Landscape:
     """The landscape, with record numbers for ids."""
     min_path, ts_path = layout.files[:2]
-    minima = read_records(
-        min_path, MINIMUM_COLUMNS, spare=MOMENTS, inspect=partial(_inspect_minima, min_path)
-    )
+    minima = _read_minima(min_path)
     size = len(minima)
-    if not size:
-        raise InputError(f"{min_path} has no minima: the database is empty. Check the path.")
-    limits.check_count(min_path, size, MAX_STATES, "minima")
-    _refuse_index_column(minima)
     order = minima.places.orders(minima.columns[2])
     saddles = read_records(
-        ts_path, TS_COLUMNS, spare=MOMENTS, inspect=partial(_inspect_saddles, ts_path, minima)
+        ts_path,
+        TS_COLUMNS,
+        spare=MOMENTS,
+        limit=MAX_ARCS // 2,
+        inspect=partial(_inspect_saddles, ts_path, minima),
     )
     checks.require_connections(ts_path, size, len(saddles))
     _refuse_look_alikes(minima, saddles)
@@ -51,6 +51,7 @@ def read(layout: Layout) -> Landscape:
         read_set(layout.file(name), size, min_path.name, with_count=True, warnings=warnings)
         for name in ("min.A", "min.B")
     )
+    q4, q6 = points.bond_orders(layout.file("points.min"), size, _first_moments(minima), warnings)
     landscape = Landscape(
         ids=sealed(np.arange(1, size + 1)),
         energy=minima.columns[0],
@@ -62,14 +63,33 @@ def read(layout: Layout) -> Landscape:
         ts_order=ts_order,
         min1=min1,
         min2=min2,
+        q4=q4,
+        q6=q6,
         origin=Origin(warnings=tuple(warnings), set_a=set_a, set_b=set_b),
     )
     return checks.with_oddities(landscape, saddles.places)
 
 
-def first_moments(path: Path) -> list[float]:
+def geometries(layout: Layout, ids: Sequence[Label]) -> dict[Label, Floats]:
+    """The flat coordinates of these minima, if there is a points.min."""
+    path = layout.file("points.min")
+    if path is None or not path.stat().st_size:
+        return {}
+    return points.geometries(path, len(_read_minima(layout.files[0])), ids)
+
+
+def _read_minima(path: Path) -> Records:
+    inspect = partial(_inspect_minima, path)
+    minima = read_records(path, MINIMUM_COLUMNS, spare=MOMENTS, limit=MAX_STATES, inspect=inspect)
+    if not len(minima):
+        raise InputError(f"{path} has no minima: the database is empty. Check the path.")
+    _refuse_index_column(minima)
+    return minima
+
+
+def _first_moments(minima: Records) -> list[float]:
     """The moments of inertia of the first minimum, or nothing if they are not plainly there."""
-    fields = records.words(records.skip_titles(path, stream.blocks(path))[0])[3 : 3 + MOMENTS]
+    fields = minima.opening[3 : 3 + MOMENTS]
     try:
         return [float(field) for field in fields] if len(fields) == MOMENTS else []
     except ValueError:
@@ -95,7 +115,9 @@ def _inspect_saddles(path: Path, minima: Records, line: int, fields: list[str]) 
     place = f"{path}, line {line}"
     other = [_is_whole(field) for field in minima.opening]
     holds_saddles = len(other) >= 5 and other[2] == other[3] == other[4]
-    if holds_saddles and len(whole) in (3, 6) and len(other) - len(whole) in (2, 3, 5):
+    by_width = len(whole) in (3, 6) and len(other) - len(whole) in (2, 3, 5)
+    by_spelling = holds_saddles and other[2] and whole[2:4] == [True, False]
+    if holds_saddles and by_width and whole[2:5] != [True] * 3 or by_spelling:
         raise InputError(
             f"{place}: these {len(whole)} columns are those of a minimum, and the {len(other)} "
             f"of {minima.places.path.name} those of a transition state. The two files look "
@@ -119,13 +141,13 @@ def _one_column_too_many(place: str) -> InputError:
 
 def _refuse_index_column(minima: Records) -> None:
     start = minima.columns[0]
-    if start[0] in (0, 1) and (minima.count % 3 == 1).all() and (np.diff(start) == 1).all():
-        if len(start) > 1 and (minima.whole & 1).all():
-            raise minima.places.error(
-                0,
-                "the first column counts the lines, so it looks like an index. PATHSAMPLE's "
-                "columns are energy, fvib, order, then three moments. Remove the index.",
-            )
+    counts = len(start) > 1 and start[0] in (0, 1) and (np.diff(start) == 1).all()
+    if counts and (minima.count % 3 == 1).all() and (minima.whole & 1).all():
+        raise minima.places.error(
+            0,
+            "the first column counts the lines, so it looks like an index. PATHSAMPLE's "
+            "columns are energy, fvib, order, then three moments. Remove the index.",
+        )
 
 
 def _refuse_look_alikes(minima: Records, saddles: Records) -> None:
@@ -133,16 +155,16 @@ def _refuse_look_alikes(minima: Records, saddles: Records) -> None:
     if not len(saddles):
         return
     places = saddles.places
-    # Fields 3 to 5 are all written as integers, or, as by numpy.savetxt, none is.
+    # Fields 3 to 5 are written as integers; or none is, as by numpy.savetxt; or all but the order.
     spelling = saddles.whole >> 2 & 7
-    if (row := first((spelling != 0) & (spelling != 7))) is not None:
+    if (row := first((spelling != 0) & (spelling < 6))) is not None:
         raise places.error(
             row,
             "the order and the two minima, in columns 3 to 5, are not all whole numbers. "
             f"{_TS_LAYOUT}. Check that none is missing or added.",
         )
     sixth, seventh = (saddles.whole >> 5 & 1).astype(bool), (saddles.whole >> 6 & 1).astype(bool)
-    like_fifth = (saddles.count == 6) & (sixth == (spelling == 7))
+    like_fifth = (saddles.count == 6) & (sixth == (spelling >= 6))
     if (like_fifth | (saddles.count == 9) & sixth & ~seventh).all():
         raise _one_column_too_many(f"{places.path}, {places.name(0)}")
     if minima.opening == saddles.opening and np.array_equal(minima.columns[0], saddles.columns[0]):

@@ -1,6 +1,6 @@
 """Where each record came from, and the checks on values that all readers share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -88,10 +88,25 @@ class Places:
             raise self.error(row, f"{what} {ids[row]} does not exist{cause}")
         return sealed((ids - 1).astype(np.int32))
 
+    def log_prefactors(self, columns: Mapping[str, Floats]) -> Floats:
+        """ln of each arc's prefactor, from whichever of the two columns there is; else 0."""
+        if "log_prefactor" in columns:
+            return columns["log_prefactor"]
+        if "prefactor" not in columns:
+            return sealed(np.zeros(len(columns["exponent"])))
+        prefactor = columns["prefactor"]
+        if (row := first(prefactor <= 0)) is not None:
+            raise self.error(
+                row,
+                f"the prefactor is {prefactor[row]}; it must be above 0. Delete an arc that has "
+                "no rate. If these are logarithms, name the column log_prefactor.",
+            )
+        return sealed(np.log(prefactor))
+
     def index(self, ids: Labels) -> pd.Index:
         """An index of labels, unless one occurs twice."""
         index = pd.Index(ids, dtype=ids.dtype, copy=False)
-        if not index.is_unique:
+        if not (ids[1:] > ids[:-1]).all() and not index.is_unique:
             row = int(index.duplicated().argmax())
             raise self.error(row, f"the id {ids[row]} is used twice. Give each record its own.")
         return index

@@ -16,6 +16,7 @@ from ljnet.formats import limits, stream
 from ljnet.formats.fields import CUT_SHORT, Rows, Scanner, joined, not_a_number
 from ljnet.formats.places import Places, counted, first, shown
 from ljnet.formats.stream import Block
+from ljnet.network import MAX_ARCS
 
 NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([edq]?[-+]?[0-9]{1,9})?", re.I)
 _COMMENT = re.compile(r"(?:^|(?<=[\s,;]))(?:#(?!N/A|NV\b|[A-Z/0]{3,9}[!?])|!|%|//)")
@@ -92,23 +93,32 @@ def read_records(
     *,
     spare: int = 0,
     minus_infinity: bool = False,
+    limit: int = MAX_ARCS,
     inspect: Callable[[int, list[str]], None] | None = None,
+    preamble: Callable[[int, list[str]], None] | None = None,
 ) -> Records:
     """Read the columns that ``names`` describes, skipping comments and titles.
 
-    The format has ``spare`` more columns, which are not used and may be left out together.
+    The format has ``spare`` more columns, which are not used and may be left out together. A
+    format with spare columns may have further ones; one with none may not.
     ``inspect`` sees the line number and fields of the first record before anything is parsed.
+    ``preamble`` does too, but that line is then no record.
     """
     line, titles, blocks = skip_titles(path, stream.blocks(path))
     separator = _separator(line, len(names))
-    opening = [field.strip().strip('"') for field in line.split(separator or None)]
-    scanner = Scanner(path, separator, range(len(names)), comments=True)
+    opening = [
+        f.strip().strip('"') for f in line.rstrip(f"{separator} \t").split(separator or None)
+    ]
+    scanner = Scanner(path, separator, range(len(names)), comments=True, limit=limit)
     columns: list[list[NDArray[Any]]] = [[] for _ in names]
     counts: list[NDArray[Any]] = []
     masks: list[NDArray[Any]] = []
     for block in blocks:
         if inspect and not counts:
             inspect(block.line, opening)
+        if preamble and not counts:
+            preamble(block.line, opening)
+            block = block.after(1)
         rows = scanner.split(block)
         scanner.accept(rows)
         _check_fields(scanner, rows, names, spare)
@@ -136,7 +146,8 @@ def _separator(line: str, needed: int) -> str:
 def _check_fields(scanner: Scanner, rows: Rows, names: Sequence[str], spare: int) -> None:
     """Refuse stars and NaN in the format's own columns, and lines with too few of them."""
     broken = rows.broken & ((1 << len(names) + spare) - 1)
-    if (row := first((broken > 0) | (rows.count < len(names)))) is None:
+    wrong = rows.count < len(names) if spare else rows.count != len(names)
+    if (row := first((broken > 0) | wrong)) is None:
         return
     if broken[row]:
         at = next(bit for bit in range(16) if broken[row] >> bit & 1)
@@ -147,11 +158,13 @@ def _check_fields(scanner: Scanner, rows: Rows, names: Sequence[str], spare: int
             f"column {at + 1} holds NaN, or the stars of a Fortran overflow. Mend it, or keep "
             f"only the first {len(names)} columns of the file: ljnet needs no others.",
         )
+    short = rows.count[row] < len(names)
+    way_out = "If the line was cut short, complete it" if short else "Remove the others"
     raise scanner.error(
         rows.line(row),
         f"{shown(' '.join(rows.text(row).split()))} has {counted(rows.count[row], 'column')}, "
-        f"where {len(names)} are needed: {', '.join(names)}. If the line was cut short, "
-        "complete it. If it is a remark, begin it with #.",
+        f"where the format has {len(names)}: {', '.join(names)}. {way_out}. "
+        "If it is a remark, begin it with #.",
     )
 
 
@@ -163,14 +176,17 @@ def _check_widths(records: Records, needed: int, full: int) -> None:
     if count[-1] < min(count[:-1].min(), full):
         raise places.error(len(count) - 1, CUT_SHORT)
     usual = int(np.bincount(count).argmax())
-    if usual >= full and (row := first((needed < count) & (count < full))) is not None:
+    pattern = int(records.whole[(count == usual).argmax()])
+    lost = (needed < count) & (count < full) & (usual >= full)
+    # With a field gone, a later one moves into the last column, where an integer should be.
+    lost |= (count < usual) & ((pattern & ~records.whole) >> needed - 1 & 1 > 0)
+    if (row := first(lost)) is not None:
         raise places.error(
             row,
             f"the line has {count[row]} columns where most have {usual}, so a value is missing "
             "or it was cut short. Complete it.",
         )
     # A job that was killed in mid-line and then restarted appends a whole record to the stump.
-    pattern = int(records.whole[(count == usual).argmax()])
     longer = np.flatnonzero((count > usual) & (count <= 16))
     appended = records.whole[longer] >> (count[longer] - usual) == pattern
     telling = pattern > 0 and not pattern & 1

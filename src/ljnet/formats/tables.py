@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 import ljnet
 from ljnet.errors import InputError
+from ljnet.formats import stream
 from ljnet.formats.atomic import replacing
 from ljnet.formats.layout import PathLike
 
@@ -80,21 +81,26 @@ def store(table: pa.Table, path: Path, checksum: str, extra: Mapping[str, Any] |
 def opened(path: Path) -> Iterator[pq.ParquetFile]:
     """An open Parquet file. Damage found while it is open is raised as InputError."""
     try:
-        with path.open("rb") as raw:
+        with stream.opened(path) as raw:
             file = pq.ParquetFile(raw, page_checksum_verification=True, pre_buffer=False)
             metadata(file, path)
             yield file
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the path.") from None
-    except PermissionError:
-        raise InputError(f"{path} may not be read. Check its permissions.") from None
     except (InputError, MemoryError):
         raise
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, ValueError, RecursionError) as error:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
         raise InputError(
             f"{path} is damaged, or is not a Parquet file ({cause}). Copy or write it again."
         ) from None
+
+
+def check_version(path: Path, version: int, writer: str) -> None:
+    """Refuse a file that a later ljnet wrote in a later format."""
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, from ljnet {writer}. This ljnet "
+            f"({ljnet.__version__}) reads up to version {FORMAT_VERSION}. Upgrade ljnet."
+        )
 
 
 def metadata(file: pq.ParquetFile, path: Path) -> dict[str, Any]:
@@ -104,11 +110,7 @@ def metadata(file: pq.ParquetFile, path: Path) -> dict[str, Any]:
         return {}
     version = int(stamp.get(b"format_version", b""))
     writer = stamp[b"ljnet_version"].decode()
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, from ljnet {writer}. This ljnet "
-            f"({ljnet.__version__}) reads up to version {FORMAT_VERSION}. Upgrade ljnet."
-        )
+    check_version(path, version, writer)
     extra = json.loads(stamp.get(b"ljnet_extra", b"{}"))
     if not isinstance(extra, dict):
         raise ValueError("its metadata is not a mapping")

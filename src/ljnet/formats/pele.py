@@ -1,0 +1,205 @@
+"""pele's SQLite databases."""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from ljnet.arrays import Floats, Label, Labels, Mask
+from ljnet.errors import InputError
+from ljnet.formats import checks, columns, limits, structures
+from ljnet.formats.layout import Layout
+from ljnet.formats.pickles import ArrayReader
+from ljnet.formats.places import Places, counted, first, sealed, shown
+from ljnet.network import MAX_ARCS, Landscape, Origin
+
+_MINIMA, _SADDLES = "tbl_minima", "tbl_transition_states"
+_POINT_COLUMNS = ("_id", "energy", "fvib", "pgorder")
+_END_COLUMNS = ("_minimum1_id", "_minimum2_id")
+_ROWS_AT_ONCE = 4096
+
+
+def read(layout: Layout) -> Landscape:
+    """The landscape, with pele's own ids, less the points that pele has marked invalid."""
+    path = layout.files[0]
+    with _connected(layout) as database:
+        minima = _table(database, path, _MINIMA, _POINT_COLUMNS)
+        saddles = _table(database, path, _SADDLES, _POINT_COLUMNS + _END_COLUMNS)
+        if not len(minima["_id"]):
+            raise InputError(f"{path} has no minima: the database is empty. Check the path.")
+        index = _places(path, _MINIMA, minima).index(minima["_id"])
+        places = _places(path, _SADDLES, saddles)
+        first_end, second_end = (
+            places.lookup(places.whole(saddles[name], name), index, "minimum", _MINIMA)
+            for name in _END_COLUMNS
+        )
+        valid = ~(minima["invalid"] > 0)
+        usable = ~(saddles["invalid"] > 0) & valid[first_end] & valid[second_end]
+        if not valid.any():
+            raise InputError(f"{path}: every minimum is marked invalid, so the database is empty.")
+        checks.require_connections(path, int(valid.sum()), int(usable.sum()))
+        warnings = []
+        if not (valid.all() and usable.all()):
+            warnings.append(
+                f"{path.name}: left out as marked invalid, or joined to an invalid minimum: "
+                f"{counted(int((~valid).sum()), 'minimum', 'minima')} and "
+                f"{counted(int((~usable).sum()), 'transition state')}."
+            )
+        fields = _points(path, _MINIMA, minima, valid)
+        ts_fields = _points(path, _SADDLES, saddles, usable)
+        q4, q6 = _bond_orders(database, path, fields["ids"], warnings)
+    position = np.cumsum(valid, dtype=np.int32) - 1
+    landscape = Landscape(
+        **fields,
+        **{f"ts_{name}": values for name, values in ts_fields.items()},
+        min1=position[first_end[usable]],
+        min2=position[second_end[usable]],
+        q4=q4,
+        q6=q6,
+        origin=Origin(warnings=tuple(warnings)),
+    )
+    return checks.with_oddities(landscape, _places(path, _SADDLES, {"_id": landscape.ts_ids}))
+
+
+def geometries(layout: Layout, ids: Sequence[Label]) -> dict[Label, Floats]:
+    """The flat coordinates of those minima that have them."""
+    found, reader = {}, ArrayReader()
+    with _connected(layout) as database:
+        if "coords" not in _column_names(database, layout.files[0], _MINIMA):
+            return {}
+        for label in ids:
+            query = f"SELECT coords FROM {_MINIMA} WHERE _id = ?"
+            row = database.execute(query, (label,)).fetchone()
+            if row and (points := _structure(reader, row[0])) is not None:
+                found[label] = points
+    return found
+
+
+@contextmanager
+def _connected(layout: Layout) -> Iterator[sqlite3.Connection]:
+    """A connection that can write nothing beside the input, not even a lock file."""
+    path = layout.files[0]
+    try:
+        with ExitStack() as stack:
+            address = f"{path.resolve().as_uri()}?immutable=1"
+            if len(layout.files) > 1:
+                # SQLite must write to replay a log, so it gets copies.
+                folder = Path(stack.enter_context(TemporaryDirectory()))
+                for file in layout.files:
+                    shutil.copyfile(file, folder / file.name)
+                address = (folder / path.name).as_uri()
+            database = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
+            database.text_factory = bytes
+            database.execute("PRAGMA trusted_schema = OFF")
+            database.execute("PRAGMA cell_size_check = ON")
+            yield database
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is damaged or cut short ({error}). Copy it again.") from None
+
+
+def _column_names(database: sqlite3.Connection, path: Path, table: str) -> list[str]:
+    """The stored columns of a stored table: a view or a computed column could run for ever."""
+    query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? AND rootpage > 0"
+    if not database.execute(query, (table,)).fetchone():
+        raise InputError(
+            f"{path} is an SQLite file with no table {table}, so it is not pele's. Check the path."
+        )
+    described = database.execute(f"PRAGMA table_info({table})").fetchall()
+    return [row[1].decode(errors="replace") for row in described]
+
+
+def _table(
+    database: sqlite3.Connection, path: Path, table: str, names: Sequence[str]
+) -> dict[str, Any]:
+    """The columns by name, and ``invalid``, in the order of the ids. NULL becomes NaN."""
+    present = _column_names(database, path, table)
+    columns.find(f"{path}, {table}", [name for name in present if name in names], names)
+    wanted = ", ".join([*names, "invalid" if "invalid" in present else "0"])
+    cursor = database.execute(f"SELECT {wanted} FROM {table} NOT INDEXED")
+    parts, count = [np.empty((0, len(names) + 1))], 0
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        if any(bytes in map(type, row) for row in rows):
+            row = next(row for row in rows if bytes in map(type, row))
+            at = [type(value) for value in row].index(bytes)
+            raise InputError(
+                f"{path}, {table}, _id {shown(row[0])}: {[*names, 'invalid'][at]} is "
+                f"{shown(row[at])}, which is not a number. Mend it."
+            )
+        parts.append(np.array(rows, np.float64))
+        count += len(rows)
+        # No row is shorter than this, so more of them mean that the pages form a loop.
+        limits.check_count(f"{path}, {table}", count, min(MAX_ARCS // 2, _bytes(database)), "rows")
+    values = np.concatenate(parts)
+    values = values[np.argsort(values[:, 0], kind="stable")]
+    found: dict[str, Any] = dict(zip([*names, "invalid"], values.T, strict=True))
+    found["_id"] = Places(path, lambda row: f"{table}, row {row + 1}").whole(found["_id"], "_id")
+    return found
+
+
+def _bytes(database: sqlite3.Connection) -> int:
+    (pages,), (size,) = (database.execute(f"PRAGMA page_{n}").fetchone() for n in ("count", "size"))
+    return int(pages * size)
+
+
+def _places(path: Path, table: str, values: dict[str, Any]) -> Places:
+    return Places(path, lambda row: f"{table}, _id {values['_id'][row]}")
+
+
+def _points(path: Path, table: str, values: dict[str, Any], kept: Mask) -> dict[str, Any]:
+    values = {name: sealed(values[name][kept]) for name in _POINT_COLUMNS}
+    places = _places(path, table, values)
+    for name in ("fvib", "pgorder"):
+        if (row := first(missing := np.isnan(values[name]))) is not None:
+            raise places.error(
+                row,
+                f"{name} is NULL, as in {missing.sum():,} of {counted(len(missing), 'row')}, and "
+                "the rates need it. Fill it in with pele.thermodynamics."
+                "get_thermodynamic_information(system, database).",
+            )
+    return {
+        "ids": values["_id"],
+        "energy": places.finite(values["energy"], "the energy"),
+        "fvib": places.finite(values["fvib"], "fvib"),
+        "order": places.orders(values["pgorder"]),
+    }
+
+
+def _structure(reader: ArrayReader, blob: object) -> Floats | None:
+    points = reader.read(blob)
+    if points is None or len(points) % 3 or not structures.plausible(points).all():
+        return None
+    return points.astype(np.float64)
+
+
+def _bond_orders(
+    database: sqlite3.Connection, path: Path, ids: Labels, warnings: list[str]
+) -> tuple[Floats | None, Floats | None]:
+    """Coordinates are not needed for the rates, so those that cannot be read only warn."""
+    if "coords" not in _column_names(database, path, _MINIMA):
+        return None, None
+    orders, reader = structures.BondOrders(len(ids)), ArrayReader()
+    unread: list[int] = []
+    cursor = database.execute(f"SELECT _id, coords FROM {_MINIMA} NOT INDEXED")
+    while rows := cursor.fetchmany(256):
+        by_length: dict[int, dict[int, Floats]] = {}
+        for label, blob in rows:
+            at = min(int(np.searchsorted(ids, label)), len(ids) - 1)
+            if blob is None or ids[at] != label:
+                continue
+            if (points := _structure(reader, blob)) is None:
+                unread.append(label)
+            else:
+                by_length.setdefault(len(points), {})[at] = points
+        for group in by_length.values():
+            orders.add(list(group), np.array(list(group.values())))
+    if unread:
+        warnings.append(
+            f"{path.name}, {_MINIMA}, _id {unread[0]}: coords is not a plain array of 3N doubles "
+            f"({counted(len(unread), 'minimum', 'minima')} in all), so it was not used."
+        )
+    return orders.result(path, warnings)
