@@ -26,6 +26,19 @@ def components(size: int, tail: Indices, head: Indices, strong: bool) -> Indices
     return csgraph.connected_components(adjacency(size, tail, head), connection=kind)[1]
 
 
+def pairs(size: int, first: Indices, second: Indices) -> tuple[Indices, Indices, Indices]:
+    """The distinct pairs that are connected, lower state first and sorted, and each arc's pair.
+
+    A self-loop belongs to no pair, and gets -1.
+    """
+    key = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
+    key[first == second] = -1
+    keys, pair = np.unique(key, return_inverse=True)
+    loops = int(len(keys) > 0 and keys[0] < 0)
+    low, high = np.divmod(keys[loops:], size)
+    return low.astype(np.int32), high.astype(np.int32), (pair - loops).astype(np.int32)
+
+
 def roots(parent: NDArray[Any]) -> Indices:
     """The root above each node of a forest whose roots are their own parents."""
     while not np.array_equal(above := parent[parent], parent):

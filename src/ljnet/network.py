@@ -215,6 +215,13 @@ class Landscape(_States):
         lowest = np.where(sizes[part] == sizes.max(), self.energy, np.inf).argmin()
         return self.subnetwork(part == part[lowest])
 
+    def arc_ends(self, arcs: Indices) -> tuple[Indices, Indices]:
+        """The tails and heads of some arcs, numbered as in `to_network`."""
+        back = arcs >= len(self.min1)
+        ts = np.where(back, arcs - len(self.min1), arcs)
+        first, second = self.min1[ts], self.min2[ts]
+        return np.where(back, second, first), np.where(back, first, second)
+
     def as_landscape(self) -> "Landscape":
         """Itself, so that callers can ask either kind of network."""
         return self
@@ -329,6 +336,10 @@ class Network(_States):
     def ends(self) -> tuple[Indices, Indices]:
         return self.tail, self.head
 
+    def arc_ends(self, arcs: Indices) -> tuple[Indices, Indices]:
+        """The tails and heads of some arcs."""
+        return self.tail[arcs], self.head[arcs]
+
     def log_rates(self, temperature: float) -> Floats:
         """ln of each arc's rate."""
         temperature = arrays.positive(temperature, "temperature")
@@ -398,3 +409,12 @@ class Network(_States):
 
 
 AnyNetwork = Landscape | Network
+
+
+def require_network(network: object) -> None:
+    """Raise InputError for anything but a Landscape or a Network."""
+    if not isinstance(network, AnyNetwork):
+        raise InputError(
+            f"A network is needed here, not {type(network).__name__}. "
+            "Make one with ljnet.read or ljnet.Network.from_arcs."
+        )

@@ -1,0 +1,7 @@
+from typing import Any
+
+from ljnet.arrays import Floats, Indices
+
+def cycles(
+    size: int, tail: Indices, head: Indices, exponent: Floats, log_prefactor: Floats
+) -> tuple[Any, ...] | None: ...

@@ -1,0 +1,154 @@
+"""The cycles of a general network: the paper's Algorithm 1, in O(m log n).
+
+Which cycles form does not depend on the order in which they are closed, so the paper's bucket of
+pending arcs is not needed. One path is grown along the cheapest exits, and contracted wherever it
+meets itself.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs
+
+from ljnet.asymptotics._heap cimport Item, meld, pop
+
+
+# The update rule adds one amount to every arc that leaves a cycle. A state's total is the sum of
+# these from it up to the root of its set, the root's included.
+cdef struct Member:
+    double exponent
+    double log_prefactor
+    int up  # Minus the size of the set, at a root.
+    int place  # On the path, or -1.
+
+cdef struct Step:
+    double exponent  # Of the cheapest exit, as updated.
+    double log_prefactor
+    double closed  # The exponent at which this cycle closed; no exit is cheaper.
+    int root
+    int heap
+    int node
+    int sink
+
+# Sums of exponents that agree to this part in their size count as tied.
+cdef double TIE = 1e-13
+
+
+cdef inline int find(Member* member, int state) noexcept nogil:
+    cdef int up
+    while member[state].up >= 0:
+        up = member[state].up
+        if member[up].up >= 0:
+            member[state].exponent += member[up].exponent
+            member[state].log_prefactor += member[up].log_prefactor
+            member[state].up = member[up].up
+        state = member[state].up
+    return state
+
+
+cdef inline int unite(Member* member, int first, int second) noexcept nogil:
+    if member[first].up > member[second].up:
+        first, second = second, first
+    member[first].up += member[second].up
+    member[second].up = first
+    member[second].exponent -= member[first].exponent
+    member[second].log_prefactor -= member[first].log_prefactor
+    return first
+
+
+cdef inline int drop_inner(
+    Item* items, int heap, Member* member, const int* head, int root
+) noexcept nogil:
+    while heap >= 0 and find(member, head[heap]) == root:
+        heap = pop(items, heap)
+    return heap
+
+
+def cycles(
+    int size, const int[::1] tail, const int[::1] head, const double[::1] exponent,
+    const double[::1] log_prefactor,
+):
+    """Returns the arrays of `single_sweep.Cycles`, or None unless strongly connected."""
+    cdef int count = tail.shape[0], nodes = size, rows = 0, ties = 0, top = 0
+    cdef int[::1] parent = np.full(2 * size - 1, -1, np.int32)
+    cdef int[::1] arc = np.full(2 * size - 1, -1, np.int32)
+    cdef int[::1] node = np.empty(size - 1, np.int32), sink = np.empty(size - 1, np.int32)
+    cdef int[::1] members = np.empty(size - 1, np.int32), heaps = np.full(size, -1, np.int32)
+    cdef double[::1] delta = np.empty(size - 1), log_a = np.empty(size - 1)
+    cdef double[::1] item_storage = np.empty(2 * <size_t>count + 1)
+    cdef double[::1] member_storage = np.empty(3 * <size_t>size)
+    cdef double[::1] path_storage = np.empty(5 * <size_t>size)
+    cdef Item* items = <Item*>&item_storage[0]
+    cdef Member* member = <Member*>&member_storage[0]
+    cdef Step* path = <Step*>&path_storage[0]
+    cdef Step* step
+    cdef Step whole
+    cdef int e, i, first, main, state
+    cdef double key, rise
+    with nogil:
+        for i in range(size):
+            member[i] = Member(0, 0, -1, -1)
+        for e in range(count):
+            items[e] = Item(exponent[e], -1, -1)
+            heaps[tail[e]] = meld(items, heaps[tail[e]], e)
+        path[0] = Step(0, 0, -INFINITY, 0, heaps[0], 0, 0)
+        member[0].place = 0
+        while rows < size - 1:
+            step = &path[top]
+            e = drop_inner(items, step.heap, member, &head[0], step.root) if count else -1
+            if e < 0:
+                break
+            key = items[e].key
+            step.heap = drop_inner(items, pop(items, e), member, &head[0], step.root)
+            # The heap's keys gather rounding, so they only choose the arc.
+            step.exponent, step.log_prefactor, state = exponent[e], log_prefactor[e], tail[e]
+            find(member, state)
+            while state >= 0:
+                step.exponent += member[state].exponent
+                step.log_prefactor += member[state].log_prefactor
+                state = member[state].up
+            step.exponent = max(step.exponent, step.closed)
+            ties += step.heap >= 0 and items[step.heap].key - key <= TIE * fabs(key)
+            arc[step.node] = e
+
+            state = find(member, head[e])
+            first = member[state].place
+            if first < 0:
+                top += 1
+                path[top] = Step(0, 0, -INFINITY, state, heaps[state], state, state)
+                member[state].place = top
+                continue
+
+            # The part that is slowest to leave closes the cycle, and keeps its sink.
+            main = first
+            for i in range(first + 1, top + 1):
+                if path[i].exponent > path[main].exponent or (
+                    path[i].exponent == path[main].exponent and path[i].sink < path[main].sink
+                ):
+                    main = i
+            whole = Step(0, 0, path[main].exponent, -1, -1, nodes, path[main].sink)
+            for i in range(first, top + 1):
+                step = &path[i]
+                parent[step.node] = nodes
+                if i != main:
+                    node[rows], sink[rows] = step.node, step.sink
+                    members[rows] = -member[step.root].up
+                    delta[rows], log_a[rows] = step.exponent, step.log_prefactor
+                    rows += 1
+                    rise = whole.closed - step.exponent
+                    ties += rise <= TIE * fabs(whole.closed)
+                    member[step.root].exponent += rise
+                    member[step.root].log_prefactor += path[main].log_prefactor - step.log_prefactor
+                    if step.heap >= 0:
+                        items[step.heap].key += rise
+                whole.heap = meld(items, whole.heap, step.heap)
+                whole.root = step.root if i == first else unite(member, whole.root, step.root)
+            top = first
+            path[top] = whole
+            member[whole.root].place = top
+            nodes += 1
+    if rows < size - 1:
+        return None
+    return (
+        parent.base[:nodes], arc.base[:nodes], node.base, sink.base, members.base, delta.base,
+        log_a.base, ties,
+    )

@@ -1,0 +1,7 @@
+from typing import Any
+
+from ljnet.arrays import Floats, Indices
+
+def cycles(
+    energy: Floats, ts_energy: Floats, min1: Indices, min2: Indices, ts: Indices
+) -> tuple[Any, ...] | None: ...

@@ -1,0 +1,100 @@
+"""The single sweep: every Δ_k, A_k, sink and exit arc of a network at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ljnet.arrays import Floats, Indices
+from ljnet.asymptotics import _contraction, _forests, _kruskal
+from ljnet.asymptotics.hierarchy import Hierarchy
+from ljnet.errors import InputError
+from ljnet.network import AnyNetwork, Landscape, require_network
+
+
+class Cycles(NamedTuple):
+    """What both kernels return.
+
+    ``parent`` and ``arc`` describe each node of the cycle forest: the cycle around it, and its
+    cheapest exit. The next five have one entry for each node that loses its sink to a slower part
+    of that cycle, inner cycles first. On a landscape the prefactors need no sweep, and are None.
+    """
+
+    parent: Indices
+    arc: Indices
+    node: Indices
+    sink: Indices
+    size: Indices
+    delta: Floats
+    log_prefactor: Floats | None
+    ties: int
+
+
+def sweep(network: AnyNetwork) -> Hierarchy:
+    """Compute the asymptotic spectrum, λ_k ≈ A_k exp(-Δ_k / T), in O(m log n).
+
+    Of parallel arcs, the sweep sees the lowest. Where exponents tie, the arc that comes first in
+    the input is taken, and the state that comes first stays a sink. The result is then optimal but
+    not unique, and `Hierarchy.ties` is not 0.
+
+    Raises
+    ------
+    InputError
+        If some state cannot reach another.
+    """
+    require_network(network)
+    if isinstance(network, Landscape):
+        ts, levels, _ = _sort(network.ts_energy)
+        found = _kruskal.cycles(network.energy, levels, network.min1[ts], network.min2[ts], ts)
+        del ts, levels
+    else:
+        found = _contraction.cycles(
+            network.size, network.tail, network.head, network.exponent, network.log_prefactor
+        )
+    if found is None:
+        raise InputError(
+            "Not every state of this network can reach every other. Use its largest_component()."
+        )
+    cycles = Cycles(*found)
+    rising, delta, equal = _sort(cycles.delta)
+    rows = rising[::-1]
+    node, sink = cycles.node[rows], cycles.sink[rows]
+    arc = cycles.arc[node]
+    tail, head = network.arc_ends(arc)
+    absorbing_sink, set_size = _forests.absorb(sink, head)
+    if isinstance(network, Landscape):
+        ts = np.where(arc < len(network.min1), arc, arc - len(network.min1))
+        log_prefactor = network.ts_log_weight[ts] - network.log_weight[sink]
+    else:
+        assert cycles.log_prefactor is not None
+        log_prefactor = cycles.log_prefactor[rows] + network.log_rate_factor
+    return Hierarchy(
+        network=network,
+        ties=cycles.ties + equal,
+        _values={"delta": delta[::-1], "log_prefactor": log_prefactor},
+        _states={
+            "sink": sink,
+            "absorbing_sink": absorbing_sink,
+            "exit_tail": tail,
+            "exit_head": head,
+        },
+        _sizes={"set_size": set_size, "cycle_size": cycles.size[rows]},
+        _node=node,
+        _parent=cycles.parent,
+        _arc=cycles.arc,
+    )
+
+
+def _sort(values: Floats) -> tuple[Indices, Floats, int]:
+    """A stable order, the sorted values, and how many of them equal the one before.
+
+    NumPy's unstable sort is several times faster than its stable one, and ties are few.
+    """
+    order = np.argsort(values).astype(np.int32)
+    ordered = values[order]
+    repeats = np.flatnonzero(ordered[1:] == ordered[:-1])
+    if len(repeats):
+        tied = np.zeros(len(values), bool)
+        tied[repeats] = tied[repeats + 1] = True
+        run = np.cumsum(np.diff(ordered[tied], prepend=-np.inf) > 0)
+        order[tied] = np.sort(run << 32 | order[tied]) & 0xFFFFFFFF
+    return order, ordered, len(repeats)

@@ -1,0 +1,110 @@
+"""Generated networks, for examples, tests and benchmarks. None models a real system."""
+
+import numpy as np
+
+from ljnet import graphs
+from ljnet.errors import InputError
+from ljnet.network import Landscape, Network, Origin
+
+# The lowest minima of each funnel are connected at random, which makes a dense core.
+MAX_CORE = 4000
+
+
+def landscape(size: int, seed: int = 0) -> Landscape:
+    """A connected landscape with a narrow deep funnel (minimum 1) and a wide one (minimum 2).
+
+    Like a sampled database, it is a tree with hubs, with short loops on its branches and many
+    long ones near the bottoms. There are about 1.35 transition states to a minimum.
+    """
+    _check(size, 2)
+    rng = np.random.default_rng(seed)
+    state = np.arange(size)
+    parent = (state * rng.random(size) ** 1.5).astype(np.int64)
+    parent[:6] = [0, 1, 1, 0, 1, 1][:size]
+    funnel = graphs.roots(parent)
+    step = rng.exponential(0.6, size) - 0.1
+    step[:2] = 0
+    energy = np.abs(graphs.sums_to_root(parent, step)) + 0.8 * funnel + 0.2 * (state > 1)
+    fvib = 100 - 6 * funnel - 0.5 * energy + rng.normal(0, 0.5, size)
+
+    looped = state[(rng.random(size) < 0.33) & (parent > 1)]
+    core = rng.integers(0, min(size // 10 + 2, MAX_CORE), (2, min(size // 8, 3 * MAX_CORE)))
+    min1 = np.concatenate([state[2:], looped, core[0], [1]])
+    min2 = np.concatenate([parent[2:], parent[parent[looped]], core[1], [0]])
+    min1, min2 = min1[min1 != min2], min2[min1 != min2]
+    count = len(min1)
+    barrier = 0.05 + rng.exponential(0.35, count) + 4 * (funnel[min1] != funnel[min2])
+    barrier[-1] += 1.5
+    return Landscape(
+        ids=state + 1,
+        energy=energy,
+        fvib=fvib,
+        order=np.ones(size, np.int32),
+        ts_ids=np.arange(1, count + 1),
+        ts_energy=np.maximum(energy[min1], energy[min2]) + barrier,
+        ts_fvib=(fvib[min1] + fvib[min2]) / 2 - 3 + rng.normal(0, 0.5, count),
+        ts_order=np.ones(count, np.int32),
+        min1=min1,
+        min2=min2,
+        origin=Origin(format="synthetic"),
+    )
+
+
+def irreversible(size: int, seed: int = 0) -> Network:
+    """A square lattice with two wells and a rough potential, and random forces on top of it."""
+    _check(size, 2)
+    rng = np.random.default_rng(seed)
+    side = int(np.ceil(np.sqrt(size)))
+    state = np.arange(size)
+    y, x = np.divmod(state, side)
+    across, down = state[(x < side - 1) & (state + 1 < size)], state[state + side < size]
+    low, high = np.concatenate([across, down]), np.concatenate([across + 1, down + side])
+    tail, head = np.concatenate([low, high]), np.concatenate([high, low])
+    u, v = 3 * (x + 0.5) / side - 1.5, 2 * (y + 0.5) / side - 1
+    potential = 4 * (u**2 - 1) ** 2 + 0.5 * u + 2 * v**2 + 0.3 * rng.random(size)
+    rise = np.maximum(potential[head] - potential[tail], 0)
+    exponent = rise + 0.2 + 0.02 * rng.random(len(tail))
+    return Network.from_arcs(tail + 1, head + 1, exponent, rng.uniform(0.95, 1.05, len(tail)))
+
+
+def five_state() -> Network:
+    """The example of Cameron and Gan's paper, with every prefactor 1."""
+    exponents = {
+        "a": {"b": 1, "c": 5, "d": 1.8, "e": 2},
+        "b": {"a": 10, "c": 3},
+        "c": {"a": 2, "b": 2.6, "d": 3.2},
+        "d": {"a": 0.5, "c": 1.5, "e": 3},
+        "e": {"a": 7, "d": 6},
+    }
+    arcs = [(tail, *arc) for tail, exits in exponents.items() for arc in exits.items()]
+    tail, head, exponent = zip(*arcs, strict=True)
+    return Network.from_arcs(tail, head, exponent)
+
+
+def motor(positions: int = 120) -> Network:
+    """A rotary motor: a ring of angles with three wells, in each of three chemical states.
+
+    A torque drives it round. At low temperature one well is far the slowest to leave, and every
+    slow mode is real. As the three waits grow alike the rotation shows, and two modes turn complex.
+    """
+    _check(positions, 12)
+    rng = np.random.default_rng(0)
+    chemical, angle = np.divmod(np.arange(3 * positions), positions)
+    turns = angle / positions
+    depth = np.array([3.0, 2.85, 2.7])[np.round(3 * turns).astype(int) % 3]
+    potential = -depth * (1 + np.cos(6 * np.pi * turns)) / 2 + 0.15 * chemical
+    potential += 0.01 * rng.random(3 * positions)
+    state = chemical * positions + angle
+    ahead = chemical * positions + (angle + 1) % positions
+    cycled = (chemical + 1) % 3 * positions + angle
+    tail = np.concatenate([state, ahead, state, cycled])
+    head = np.concatenate([ahead, state, cycled, state])
+    work = np.repeat([3 / positions, -3 / positions, 0.05, -0.05], 3 * positions)
+    rise = np.maximum(potential[head] - potential[tail] - work, 0)
+    labels = np.array([f"{'ETD'[c]}{a:03}" for c, a in zip(chemical, angle, strict=True)])
+    return Network.from_arcs(labels[tail], labels[head], rise + 0.1 + 0.002 * rng.random(len(tail)))
+
+
+def _check(size: int, least: int) -> None:
+    if not isinstance(size, int | np.integer) or size < least:
+        raise InputError(f"The size must be a whole number from {least} up, not {size!r}.")
