@@ -1,3 +1,4 @@
+import json
 import math
 from pathlib import Path
 
@@ -74,6 +75,16 @@ def test_labels_are_kept_as_written(read):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_config_saved_on_windows(read, encoding):
     assert read("input: données\r\nsinks: [7]\r\n", encoding).input == Path("données")
+
+
+def test_a_config_pasted_from_a_web_page(read):
+    settings = read("input:\xa0a\xa0b\nrate_convention: PATHSAMPLE\nsinks:\n\xa0 -\xa07\n")
+    assert settings.input == Path("a\xa0b")
+    assert (settings.rate_convention, settings.sinks) == ("pathsample", ("7",))
+
+
+def test_a_config_written_by_a_json_library(read):
+    assert read(json.dumps({"input": "é🧪"}, indent="\t")).input == Path("é🧪")
 
 
 def test_an_input_is_also_sought_beside_its_config(tmp_path):

@@ -27,9 +27,7 @@ properties:
     type: string
     enum: [paper, pathsample]
     default: paper
-  rate_temperature:
-    $ref: "#/$defs/temperature"
-    default: 1.0
+  rate_temperature: {$ref: "#/$defs/temperature"}
   sinks:
     title: a list of 1 to 1,000 ids
     type: array

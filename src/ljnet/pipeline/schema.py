@@ -9,6 +9,7 @@ import difflib
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,8 @@ Key = tuple[str | int, ...]
 Schema = dict[str, Any]
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?", re.ASCII)
+# Text copied from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
 _INFINITY = re.compile(r"\+?\.?inf(inity)?")
 
 
@@ -121,7 +124,7 @@ class Document:
         if not isinstance(node, yaml.ScalarNode):
             found = "a mapping" if is_mapping else "a list"
             raise self.error(key, f"is {found}. It must be {part['title']}.")
-        value = _scalar(node.value, kinds)
+        value = _scalar(node.value.strip().lower() if "enum" in part else node.value, kinds)
         if value is None:
             hint = " Write a decimal point." if re.fullmatch(r"\d+,\d+", node.value) else ""
             raise self.error(key, f"is {node.value[:80]!r}. It must be {part['title']}.{hint}")
@@ -146,6 +149,9 @@ class Document:
 def _scalar(text: str, kinds: str | list[str]) -> str | float | None:
     word = text.strip().lower()
     if kinds == "string":
+        # JSON escapes a character past U+FFFF as two halves, which PyYAML leaves apart.
+        with suppress(UnicodeError):
+            return text.encode("utf-16", "surrogatepass").decode("utf-16")
         return text
     if kinds == "integer" and re.fullmatch(r"[-+]?\d{1,19}", word, re.ASCII):
         return int(word)
@@ -191,6 +197,7 @@ def _text(path: Path) -> str:
 
 
 def _compose(text: str, path: Path) -> yaml.Node:
+    text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
     try:
         # JSON allows tabs between values, and has none within them; YAML does not allow them.
         node = yaml.compose(text.expandtabs() if text[:1] == "{" else text, yaml.SafeLoader)

@@ -78,7 +78,7 @@ class Settings:
     name: str
     results: Path
     rate_convention: str
-    rate_temperature: float
+    rate_temperature: float | None
     sinks: tuple[str, ...] | None
     temperatures: Grid | None
     current_temperatures: Grid | None
@@ -111,7 +111,7 @@ def load(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None)
         name=values.get("name") or _name(source),
         results=Path(os.path.expanduser(values["results"])),
         rate_convention=values["rate_convention"],
-        rate_temperature=values["rate_temperature"],
+        rate_temperature=values.get("rate_temperature"),
         sinks=_unique(values["sinks"]) if "sinks" in values else None,
         temperatures=_grid(document, "temperatures"),
         current_temperatures=_grid(document, "current_temperatures"),

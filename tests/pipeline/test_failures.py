@@ -1,0 +1,123 @@
+"""Runs that are killed or cannot write must end in the same tables as one that is left alone."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+from runs import LJNET, SNAKEMAKE, call, write_config
+from same_tables import assert_same_tables
+
+from ljnet import formats
+from ljnet.pipeline.home import HOME
+from ljnet.pipeline.results import Results
+
+pytestmark = pytest.mark.slow
+
+SOURCE = HOME / "resources/synthetic"
+RUN = [*LJNET, "run", "my.yaml", "--cores", "2"]
+STAGES = [
+    "parse",
+    "component",
+    "modes",
+    "reduce-full",
+    "sweep",
+    "maximal_sets",
+    "eigenvalues-full-1of1",
+    "currents",
+    "passages",
+    "committors",
+    "collect",
+    "fits",
+    "summary",
+    "figures",
+    "report",
+]
+
+
+def prepare(folder):
+    # The input lies inside the run's own folder, where a careless clean-up would reach it.
+    shutil.copytree(SOURCE, folder / "results/run/raw")
+    write_config(folder, input="results/run/raw", name="run", fits=[[0.01, 9]])
+    return Results(folder / "results/run")
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    """Made on one core, so each comparison with it is also one of one core against two."""
+    folder = tmp_path_factory.mktemp("reference")
+    results = prepare(folder)
+    call([*RUN[:-1], 1, "--tables-only"], folder)
+    return results
+
+
+def assert_whole(results, reference):
+    """Each table that is there is complete, and the input is as it was."""
+    for path in results.folder.rglob("*.parquet"):
+        complete = reference.folder / path.relative_to(results.folder)
+        assert len(formats.read_table(path)) == len(formats.read_table(complete)), path
+    for path in SOURCE.iterdir():
+        assert (results.folder / "raw" / path.name).read_bytes() == path.read_bytes()
+
+
+def start(command, folder):
+    return subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL, start_new_session=True)
+
+
+def wait_for(run, logs):
+    """Return those of the logs that exist, once one does: its job has just begun its work."""
+    while not (reached := set(filter(os.path.exists, logs))):
+        assert run.poll() is None, f"The run ended before {logs}."
+        time.sleep(0.002)
+    return reached
+
+
+def kill(run):
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+
+
+def test_a_run_killed_at_each_stage(tmp_path, reference):
+    results = prepare(tmp_path)
+    left = {results.log(stage) for stage in STAGES}
+    while left:
+        run = start(RUN, tmp_path)
+        left -= wait_for(run, left)
+        kill(run)
+        assert_whole(results, reference)
+    call(RUN, tmp_path)
+    assert_same_tables(results.folder, reference.folder)
+    assert results.report.read_text().rstrip().endswith("</html>")
+    assert not list(results.folder.rglob("*.part"))
+
+
+def test_snakemake_refuses_a_live_run_and_outlives_a_killed_one(tmp_path, reference):
+    results = prepare(tmp_path)
+    command = [*SNAKEMAKE, "tables", "--cores", "2", "--configfile", "my.yaml"]
+    run = start(command, tmp_path)
+    try:
+        wait_for(run, [results.log("component")])
+        os.killpg(run.pid, signal.SIGSTOP)
+        assert "Another run is writing" in call(command, tmp_path, status=1)
+    finally:
+        kill(run)
+    call(command, tmp_path)
+    assert_same_tables(results.folder, reference.folder)
+
+
+def test_a_write_that_fails_as_on_a_full_disk(tmp_path, reference):
+    results = prepare(tmp_path)
+    room = reference.table("currents").stat().st_size // 2
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    printed = call([*RUN, "--tables-only"], tmp_path, status=1, preexec_fn=limit)
+    assert "File too large. Check the free space" in printed
+    assert not results.table("currents").exists() and not list(results.folder.rglob("*.part"))
+    assert_whole(results, reference)
+    call([*RUN, "--tables-only"], tmp_path)
+    assert_same_tables(results.folder, reference.folder)

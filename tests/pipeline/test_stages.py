@@ -1,0 +1,167 @@
+import json
+import math
+
+import expected
+import numpy as np
+import pytest
+from runs import run_stages, write_landscape
+from same_tables import assert_same_tables
+
+import ljnet
+from ljnet import InputError, spectral
+from ljnet.pipeline import plan
+from ljnet.pipeline.home import HOME
+from ljnet.pipeline.results import TABLES
+
+SYNTHETIC = HOME / "resources/synthetic"
+
+
+@pytest.fixture
+def three(tmp_path):
+    """A chain 1 - 2 - 3, and minimum 4 on its own."""
+    return write_landscape(tmp_path / "three", [0, 1, 0.5, 0.7], [(2, 1, 2), (1.25, 2, 3)])
+
+
+def warned(results):
+    return "\n".join(results.read("warnings")["text"])
+
+
+@pytest.mark.parametrize("name", ["nine", "lj38tiny"])
+def test_reference_values(tmp_path, data, name):
+    results = run_stages(tmp_path, **expected.config_for(data / name))
+    expected.check_hierarchy(results, data / name, unique=name != "nine")
+    expected.check_eigenvalues(results, data / name)
+    expected.check_currents(results, data / name)
+    assert ("not unique" in warned(results)) == (name == "nine")
+    assert results.read("geometries").empty == (name == "nine")
+
+
+def test_default_passages_match_pathsample(tmp_path, data):
+    results = run_stages(
+        tmp_path, input=data / "nine", temperatures=1, rate_convention="pathsample"
+    )
+    times = {row.source[0]: math.exp(row.log_mfpt) for row in results.read("passages").itertuples()}
+    assert times == pytest.approx({4: 7.520218829e11, 144: 3.096648467e11}, rel=2e-10)
+
+
+def test_one_state_explains_itself(tmp_path):
+    with pytest.raises(InputError, match="one state"):
+        run_stages(tmp_path, input=write_landscape(tmp_path / "db", [0], [(1, 1, 1)]))
+
+
+def test_two_states_relax_at_the_sum_of_their_rates(tmp_path):
+    results = run_stages(tmp_path, input=write_landscape(tmp_path / "db", [0, 1], [(3, 1, 2)]))
+    rows, passages = results.read("eigenvalues"), results.read("passages")
+    exact = np.logaddexp(-2 / rows["temperature"], -3 / rows["temperature"])
+    np.testing.assert_allclose(rows["log_eigenvalue"], exact, rtol=0, atol=1e-12)
+    barrier = np.where(passages["source"].str[0] == 2, 2, 3)
+    np.testing.assert_allclose(passages["log_mfpt"], barrier / passages["temperature"], rtol=1e-13)
+
+
+def test_three_states_and_their_reductions_to_one(tmp_path, three):
+    reductions = [{}, {"v_max": 0.1}, {"delta_min": 9}, {"delta_min": "inf"}]
+    results = run_stages(tmp_path, input=three, temperatures=0.3, reductions=reductions)
+    assert results.read("reductions")["states"].tolist() == [3, 1, 1, 1]
+    rows = results.read("eigenvalues")
+    assert rows["status"].tolist() == ["certified", "absent", "absent", "absent"]
+    rates = np.exp(
+        -np.array([[np.inf, 2, np.inf], [1, np.inf, 0.25], [np.inf, 0.75, np.inf]]) / 0.3
+    )
+    slowest = sorted(np.linalg.eigvals(np.diag(rates.sum(axis=1)) - rates))[1]
+    assert rows["log_eigenvalue"][0] == pytest.approx(math.log(slowest), abs=1e-10)
+    assert "absent on the reduction v_max = 0.1" in warned(results)
+
+
+def test_members_outside_the_component_are_dropped(tmp_path, three):
+    results = run_stages(tmp_path, input=three, passages={"source": [3, 4], "target": 1})
+    assert {tuple(source) for source in results.read("passages")["source"]} == {(3,)}
+    assert "Dropped 1 of the 2 states in the source of passage 1" in warned(results)
+
+
+def test_unusable_sets_of_the_input_give_way_to_the_sinks(tmp_path, three):
+    (three / "min.A").write_text("1\n4\n")
+    (three / "min.B").write_text("1\n2\n")
+    results = run_stages(tmp_path, input=three)
+    assert {tuple(source) for source in results.read("passages")["source"]} == {(1,), (3,)}
+    assert "between each mode's two sinks" in warned(results)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ({"sinks": 1}, "sinks: .*3"),
+        ({"sinks": 4}, "sinks: .*4.*3"),
+        ({"sinks": "seven"}, "sinks: .*seven"),
+        ({"sinks": 10**30}, "sinks: "),
+        ({"passages": {"source": [3, 5], "target": 1}}, "passages: the database has no state 5"),
+        ({"passages": {"source": 4, "target": 1}}, "no state in the largest component"),
+        ({"passages": {"source": [1, 2], "target": 1}}, "both sets hold 1"),
+    ],
+)
+def test_settings_that_do_not_suit_the_database(tmp_path, three, setting, message):
+    with pytest.raises(InputError, match=message):
+        run_stages(tmp_path, input=three, **setting)
+
+
+def test_an_irreversible_network_with_text_labels(tmp_path):
+    source = tmp_path / "arcs.csv"
+    source.write_text("tail,head,exponent\nNA,007,3\n007,b,2\nb,NA,1\n")
+    results = run_stages(tmp_path, input=source, sinks="007", temperatures=0.05)
+    (row,) = results.read("eigenvalues").itertuples()
+    assert (row.sink, row.status) == ("007", "followed")
+    assert row.log_eigenvalue == pytest.approx(-2 / 0.05, abs=1e-6)
+    for setting in ({"reductions": {"v_max": 5}}, {"exports": {"format": "pathsample"}}):
+        with pytest.raises(InputError, match=f"{next(iter(setting))}: "):
+            run_stages(tmp_path, input=source, **setting)
+
+
+def test_empty_lists_leave_work_out(tmp_path, three):
+    results = run_stages(tmp_path, input=three, passages=[], current_temperatures=[], fits=[[8, 9]])
+    assert all(results.read(name).empty for name in ("passages", "committors", "currents"))
+    assert "No fit from T = 8 to 9" in warned(results)
+
+
+def test_chunks_do_not_change_the_tables(tmp_path, monkeypatch):
+    whole = run_stages(tmp_path / "whole", input=SYNTHETIC)
+    monkeypatch.setattr(plan, "CHUNK_WORK", 1)
+    parts = run_stages(tmp_path / "parts", input=SYNTHETIC)
+    assert len(list(parts.work.glob("eigenvalues/full/*"))) > 1
+    assert_same_tables(whole.folder, parts.folder)
+
+
+def test_the_recorded_settings_repeat_the_run(tmp_path, three):
+    first = run_stages(tmp_path / "first", input=three, reductions=[{}, {"delta_min": "inf"}])
+    again = run_stages(tmp_path / "again", configfile=first.settings)
+    assert_same_tables(first.folder, again.folder)
+    assert json.loads(first.settings.read_text())["sinks"] == [3]
+    checksums = {first.notes(name)["checksum"] for name in TABLES}
+    assert checksums == {ljnet.read(three).origin.checksum}
+
+
+def test_reductions_go_on_when_the_full_network_does_not_fit(tmp_path, three, monkeypatch):
+    def solver(reduction, order, real=spectral.Solver):
+        if reduction.states > 2:
+            raise InputError("The factors will not fit.")
+        return real(reduction, order)
+
+    usual = run_stages(tmp_path / "usual", input=three)
+    monkeypatch.setattr(spectral, "Solver", solver)
+    results = run_stages(tmp_path, input=three, reductions={"delta_min": 1})
+    assert set(results.read("eigenvalues")["status"]) == {"certified"}
+    assert warned(results).count("will not fit") == 1
+    for name in TABLES:
+        assert list(results.read(name)) == list(usual.read(name))
+
+
+def test_exports_read_back_to_the_same_eigenvalue(tmp_path):
+    wanted = [
+        {"format": "pathsample"},
+        {"format": "discotress", "delta_min": 1, "temperature": 0.2},
+    ]
+    config = {"temperatures": 0.2, "reductions": [{}, {"delta_min": 1}], "exports": wanted}
+    results = run_stages(tmp_path, input=SYNTHETIC, **config)
+    rows = results.read("eigenvalues").itertuples()
+    for row, name in zip(rows, ("pathsample/full", "discotress/d1_t0.2"), strict=True):
+        rates = ljnet.read(results.folder / "exports" / name, rate_temperature=0.2).to_sparse(0.2)
+        spectrum = np.sort(-np.linalg.eigvals(rates.toarray()).real)
+        assert math.log(spectrum[row.rank]) == pytest.approx(row.log_eigenvalue, abs=1e-5)

@@ -1,0 +1,28 @@
+"""Compares the tables of two runs. As a script: same_tables.py FOLDER FOLDER."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from ljnet import formats
+
+
+def assert_same_tables(first, second):
+    """Every table is in both folders, and equal to rounding. Returns their number."""
+    names = [
+        {path.relative_to(folder) for path in folder.rglob("*.parquet")}
+        - {path.relative_to(folder) for path in folder.glob("work/**/*.parquet")}
+        for folder in (first, second)
+    ]
+    assert names[0] and names[0] == names[1], names[0] ^ names[1]
+    for name in names[0]:
+        one, other = (formats.read_table(folder / name) for folder in (first, second))
+        pd.testing.assert_frame_equal(one, other, rtol=1e-11, atol=1e-12, obj=str(name))
+        one, other = (formats.read_metadata(folder / name) for folder in (first, second))
+        assert one["checksum"] == other["checksum"], name
+    return len(names[0])
+
+
+if __name__ == "__main__":
+    print(assert_same_tables(*map(Path, sys.argv[1:3])), "tables are the same.")

@@ -1,0 +1,60 @@
+rule currents:
+    input:
+        plan.solver(),
+        MODES,
+        STAMPS_OF_CURRENTS,
+    output:
+        results.tables(*CURRENT_TABLES),
+    log:
+        results.log("currents"),
+    threads: plan.threads
+    resources:
+        mem_mb=plan.memory(3000),
+    params:
+        temperatures=GRID_OF_CURRENTS,
+        own=settings.current_temperatures,
+    script:
+        "../scripts/currents.py"
+
+
+rule passages:
+    input:
+        plan.solver(),
+        DATABASE,
+        MODES,
+        plan.stamps("temperatures", "passages"),
+    output:
+        results.table("passages"),
+    log:
+        results.log("passages"),
+    priority: 1
+    threads: plan.threads
+    resources:
+        mem_mb=plan.memory(2000),
+    params:
+        temperatures=settings.temperatures,
+        sets=lambda wildcards: settings.passages,
+    script:
+        "../scripts/passages.py"
+
+
+rule committors:
+    input:
+        plan.solver(),
+        DATABASE,
+        MODES,
+        STAMPS_OF_CURRENTS,
+        plan.stamps("passages"),
+    output:
+        results.table("committors"),
+    log:
+        results.log("committors"),
+    threads: plan.threads
+    resources:
+        mem_mb=plan.memory(2000),
+    params:
+        temperatures=GRID_OF_CURRENTS,
+        own=settings.current_temperatures,
+        sets=lambda wildcards: settings.passages,
+    script:
+        "../scripts/committors.py"

@@ -1,0 +1,45 @@
+rule summary:
+    input:
+        DATABASE,
+        COMPONENT,
+        MODES,
+        results.tables(*(name for name in TABLES if name != "warnings")),
+        plan.stamps(),
+    output:
+        results.table("warnings"),
+        results.settings,
+    log:
+        results.log("summary"),
+    resources:
+        mem_mb=plan.memory(300),
+    params:
+        settings=lambda wildcards: replace(settings, places={}),
+    script:
+        "../scripts/summary.py"
+
+
+rule figures:
+    input:
+        ALL_TABLES,
+    output:
+        results.figures,
+    log:
+        results.log("figures"),
+    resources:
+        mem_mb=plan.memory(2000),
+    script:
+        "../scripts/figures.py"
+
+
+rule report_page:
+    input:
+        ALL_TABLES,
+        results.figures,
+    output:
+        results.report,
+    log:
+        results.log("report"),
+    resources:
+        mem_mb=plan.memory(1000),
+    script:
+        "../scripts/report.py"

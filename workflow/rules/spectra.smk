@@ -1,0 +1,69 @@
+rule reduce:
+    input:
+        COMPONENT,
+    output:
+        results.tables("lumps/{reduction}", "work/orders/{reduction}"),
+    log:
+        results.log("reduce-{reduction}"),
+    priority: 1
+    resources:
+        mem_mb=plan.memory(500),
+    params:
+        bounds=lambda wildcards: plan.reductions[wildcards.reduction],
+    script:
+        "../scripts/reduce.py"
+
+
+rule eigenvalues:
+    input:
+        plan.solver("{reduction}"),
+        MODES,
+        plan.stamps("temperatures"),
+    output:
+        results.table("work/eigenvalues/{reduction}/{chunk}of{chunks}"),
+    log:
+        results.log("eigenvalues-{reduction}-{chunk}of{chunks}"),
+    threads: plan.threads
+    resources:
+        mem_mb=plan.memory(2000),
+    params:
+        bounds=lambda wildcards: plan.reductions[wildcards.reduction],
+        temperatures=settings.temperatures,
+    script:
+        "../scripts/eigenvalues.py"
+
+
+rule collect:
+    input:
+        COMPONENT,
+        MODES,
+        results.tables(*(f"lumps/{bounds.name}" for bounds in settings.reductions)),
+        results.tables(*plan.eigenvalue_parts()),
+        plan.stamps("reductions"),
+    output:
+        results.tables("reductions", "eigenvalues", "predictions", "heat_capacity"),
+    log:
+        results.log("collect"),
+    resources:
+        mem_mb=plan.memory(300),
+    params:
+        reductions=settings.reductions,
+        parts=lambda wildcards: plan.eigenvalue_parts(),
+    script:
+        "../scripts/collect.py"
+
+
+rule fits:
+    input:
+        results.table("eigenvalues"),
+        plan.stamps("fits"),
+    output:
+        results.table("fits"),
+    log:
+        results.log("fits"),
+    resources:
+        mem_mb=plan.memory(0),
+    params:
+        ranges=settings.fits,
+    script:
+        "../scripts/fits.py"

@@ -1,0 +1,75 @@
+rule parse:
+    input:
+        # The stamp follows their content, so a copy or a touch reruns nothing.
+        ancient(lambda wildcards: list(plan.layout.files)),
+        plan.stamps("input"),
+    output:
+        DATABASE,
+    log:
+        results.log("parse"),
+    resources:
+        mem_mb=plan.memory(300),
+    params:
+        source=lambda wildcards: settings.input,
+        rate_convention=settings.rate_convention,
+        rate_temperature=settings.rate_temperature,
+    script:
+        "../scripts/parse.py"
+
+
+rule component:
+    input:
+        DATABASE,
+    output:
+        COMPONENT,
+    log:
+        results.log("component"),
+    resources:
+        mem_mb=plan.memory(300),
+    script:
+        "../scripts/component.py"
+
+
+rule sweep:
+    input:
+        COMPONENT,
+    output:
+        results.table("hierarchy"),
+    log:
+        results.log("sweep"),
+    resources:
+        mem_mb=plan.memory(300),
+    script:
+        "../scripts/sweep.py"
+
+
+rule maximal_sets:
+    input:
+        results.table("hierarchy"),
+    output:
+        results.tables("maximal_sets", "membership"),
+    log:
+        results.log("maximal_sets"),
+    resources:
+        mem_mb=plan.memory(300),
+    script:
+        "../scripts/maximal_sets.py"
+
+
+rule modes:
+    input:
+        COMPONENT,
+        plan.stamps("sinks"),
+    output:
+        MODES,
+        results.tables("cycles", "geometries"),
+    log:
+        results.log("modes"),
+    priority: 2
+    resources:
+        mem_mb=plan.memory(300),
+    params:
+        source=lambda wildcards: settings.input,
+        sinks=lambda wildcards: settings.sinks,
+    script:
+        "../scripts/modes.py"

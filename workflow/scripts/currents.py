@@ -1,0 +1,5 @@
+from ljnet.pipeline.job import job
+from ljnet.pipeline.stages import flows
+
+with job(snakemake) as results:
+    flows.currents(results, **snakemake.params)

@@ -1,0 +1,5 @@
+from ljnet.pipeline.job import job
+from ljnet.pipeline.stages import spectra
+
+with job(snakemake) as results:
+    spectra.fits(results, **snakemake.params)
