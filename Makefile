@@ -1,0 +1,47 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+
+.PHONY: all install test test-slow lint bench clean
+
+all: .venv/built
+	$(BIN)/snakemake --cores $(CORES) --quiet rules host
+
+install: .venv/built
+
+test: .venv/extra-test
+	$(BIN)/python -m pytest
+
+test-slow: .venv/extra-test
+	$(BIN)/python -m pytest -m slow
+
+lint: .venv/extra-lint
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint $(filter-out %.h,$(KERNELS))
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+bench: .venv/extra-bench
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf .venv build dist src/*.egg-info
+	find src -name '*.so' -delete
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+		"ljnet needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	touch $@
+
+# The packages of one extra in pyproject.toml. Asking pip for .[extra] would compile all again.
+.venv/extra-%: .venv/built
+	$(BIN)/python -c 'import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+		print(*project["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet --requirement $@.txt
+	touch $@
