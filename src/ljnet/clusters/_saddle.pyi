@@ -1,0 +1,6 @@
+from ljnet.arrays import Floats, Indices
+
+def search(
+    starts: Floats, directions: Floats, softening: Indices, reach: Indices, limits: Floats
+) -> tuple[Floats, Floats, Floats]: ...
+def converge(points: Floats, modes: Floats) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,3 @@
+from ljnet.arrays import Floats, Indices
+
+def point_group_order(points: Floats, tolerance: float = ...) -> Indices: ...
