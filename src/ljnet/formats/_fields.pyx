@@ -1,12 +1,13 @@
 """Splits lines into fields, and respells Fortran's and spreadsheets' numbers for Arrow.
 
-Arrow then converts them, correctly rounded. Every text here ends in a line feed, which is
-the sentinel of the inner loops.
+Short plain numbers are converted here and the rest by Arrow, all correctly rounded.
+Every text here ends in a line feed, which is the sentinel of the inner loops.
 """
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint8_t, uint16_t
+from libc.math cimport NAN
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 
 cpdef enum:
@@ -30,6 +31,8 @@ cdef enum:
     # Only this many fields have a bit in the masks.
     MASK_BITS = 16
 
+cdef double[15] POWERS_OF_TEN = [float(10**power) for power in range(15)]
+
 
 cdef struct Field:
     const uint8_t* start
@@ -40,6 +43,13 @@ cdef struct Field:
 
 cdef inline bint is_digit(uint8_t c) noexcept nogil:
     return c"0" <= c <= c"9"
+
+
+cdef inline bint eight_digits(const uint8_t* p) noexcept nogil:
+    """Whether the high half of each byte is 3, and stays so when 6 is added."""
+    cdef uint64_t word, ones = 0x0101010101010101ULL
+    memcpy(&word, p, 8)
+    return word & 0xF0 * ones == 0x30 * ones and (word + 6 * ones) & 0xF0 * ones == 0x30 * ones
 
 
 cdef void classify(uint8_t* table, uint8_t separator) noexcept nogil:
@@ -83,7 +93,7 @@ cdef inline bint opens_comment(const uint8_t* p) noexcept nogil:
 
 
 cdef inline const uint8_t* next_field(
-    const uint8_t* p, const uint8_t* table, bint comments, Field* field
+    const uint8_t* p, const uint8_t* end, const uint8_t* table, bint comments, Field* field
 ) noexcept nogil:
     """Read the field at p, less its quotes and padding. Returns what follows it."""
     cdef uint8_t seen = 0
@@ -107,7 +117,7 @@ cdef inline const uint8_t* next_field(
         while True:
             while table[p[0]] < BLANK:
                 seen |= table[p[0]]
-                p += 1
+                p += 9 if p[0] == c"." and end - p > 9 and eight_digits(p + 1) else 1
             if table[p[0]] & END:
                 break
             p += 1
@@ -152,15 +162,20 @@ def split(
             i = separators = 0
             flags[row] = 0
             while True:
-                while end - p > 4 and memcmp(p, b"    ", 4) == 0:
-                    p += 4
+                while end - p > 8 and memcmp(p, b"        ", 8) == 0:
+                    p += 8
+                if end - p > 8:
+                    # Sums, not branches: the padding before a number varies unpredictably.
+                    p += 4 * (memcmp(p, b"    ", 4) == 0)
+                    p += 2 * (memcmp(p, b"  ", 2) == 0)
+                    p += p[0] == c" "
                 while table[p[0]] & BLANK:
                     p += 1
                 if p[0] == c"\n" or comments and opens_comment(p):
                     break
                 if i == 0 and p[0] == c"#" and not is_cell_error(p):
                     flags[row] |= HASH
-                p = next_field(p, table, comments, &field)
+                p = next_field(p, end, table, comments, &field)
                 if field.bad_quote:
                     flags[row] |= BAD_QUOTE
                 if field.stop > field.start:
@@ -235,6 +250,37 @@ cdef inline Py_ssize_t respell(
     return q - out if digits < p == stop else 0
 
 
+cdef inline bint convert_short(
+    const uint8_t* p, const uint8_t* stop, double* value, uint8_t* kind
+) noexcept nogil:
+    """Convert a field like -123.456, of up to 15 digits. Returns whether it was one.
+
+    Its digits and its power of ten are then exact doubles, so one division rounds correctly.
+    """
+    cdef uint64_t digits = 0
+    cdef const uint8_t* point = NULL
+    cdef bint negative = p < stop and p[0] == c"-"
+    p += negative
+    if not 0 < stop - p <= 16 or not is_digit(p[0]):
+        return False
+    cdef bint needs_point = stop - p == 16
+    while p < stop:
+        if is_digit(p[0]):
+            digits = 10 * digits + (p[0] - c"0")
+        elif p[0] == c"." and point == NULL:
+            point = p
+        else:
+            return False
+        p += 1
+    if point == NULL:
+        value[0], kind[0] = <int64_t>digits, PLAIN
+    else:
+        value[0], kind[0] = <int64_t>digits / POWERS_OF_TEN[stop - point - 1], POINT
+    if negative:
+        value[0] = -value[0]
+    return point != NULL or not needs_point
+
+
 cdef Py_ssize_t room(bytes text, const int32_t[::1] start, const int32_t[::1] stop) except -1:
     """The total length of the fields, once they are known to lie inside the text."""
     cdef Py_ssize_t i, total = 0, size = len(text)
@@ -250,22 +296,43 @@ cdef Py_ssize_t room(bytes text, const int32_t[::1] start, const int32_t[::1] st
 
 
 def numbers(bytes text, const int32_t[::1] start, const int32_t[::1] stop):
-    """Offsets and bytes of an Arrow string array of the respelt fields, and how each was written.
+    """The fields as doubles, how each was written, and those left for Arrow to convert.
 
-    A field that is NOT_A_NUMBER becomes "0".
+    Those are NaN among the doubles, and come respelt, as the offsets and bytes of a string array.
+    A field that is NOT_A_NUMBER becomes 0.
     """
-    cdef Py_ssize_t rows = start.shape[0], i, length
-    cdef uint8_t[::1] data = np.empty(room(text, start, stop) + rows + 1, np.uint8)
-    cdef int32_t[::1] offset = np.zeros(rows + 1, np.int32)
-    cdef uint8_t[::1] kind = np.empty(rows, np.uint8)
+    cdef Py_ssize_t rows = start.shape[0], left = 0, i, length
+    results = np.empty(rows), np.empty(rows, np.uint8), np.zeros(rows + 1, np.int32)
+    results += (np.empty(room(text, start, stop) + rows + 1, np.uint8),)
+    cdef double[::1] value = results[0]
+    cdef uint8_t[::1] kind = results[1], data = results[3]
+    cdef int32_t[::1] offset = results[2]
     cdef const uint8_t* base = text
     with nogil:
         for i in range(rows):
-            length = respell(base + start[i], base + stop[i], &data[offset[i]], &kind[i])
-            if not length:
-                data[offset[i]], kind[i], length = c"0", NOT_A_NUMBER, 1
-            offset[i + 1] = offset[i] + length
-    return np.asarray(offset), np.asarray(data), np.asarray(kind)
+            if convert_short(base + start[i], base + stop[i], &value[i], &kind[i]):
+                continue
+            length = respell(base + start[i], base + stop[i], &data[offset[left]], &kind[i])
+            if length:
+                value[i], offset[left + 1] = NAN, offset[left] + length
+                left += 1
+            else:
+                value[i], kind[i] = 0, NOT_A_NUMBER
+    return results[0], results[1], results[2][: left + 1], results[3]
+
+
+def count_lines(bytes text):
+    """The number of line feeds."""
+    cdef const uint8_t* p = text
+    cdef const uint8_t* end = p + len(text)
+    cdef Py_ssize_t count = 0
+    with nogil:
+        while True:
+            p = <const uint8_t*>memchr(p, c"\n", end - p)
+            if p == NULL:
+                break
+            p, count = p + 1, count + 1
+    return count
 
 
 def gather(bytes text, const int32_t[::1] start, const int32_t[::1] stop):

@@ -64,10 +64,13 @@ class Rows:
 
     def parse(self, column: int) -> tuple[Floats, NDArray[np.uint8]]:
         """One column as doubles, and how each was written."""
-        offsets, data, kind = _fields.numbers(
+        values, kind, offsets, data = _fields.numbers(
             self.block.text, self.start[column], self.stop[column]
         )
-        return _array(pa.string(), offsets, data).cast(pa.float64()).to_numpy(), kind
+        if len(offsets) > 1:
+            rest = _array(pa.string(), offsets, data).cast(pa.float64())
+            values[np.isnan(values)] = rest.to_numpy()
+        return values, kind
 
 
 def _array(kind: pa.DataType, offsets: Indices, data: NDArray[np.uint8]) -> pa.Array:

@@ -67,9 +67,10 @@ def _records(path: Path, atoms: int) -> Iterator[tuple[int, Floats]]:
     for chunk in _chunks(path, max(1, stream.BLOCK_BYTES // record) * record):
         records = np.frombuffer(chunk, "<f8", len(chunk) // record * 3 * atoms)
         records = records.reshape(-1, 3 * atoms)
-        if (row := first(~structures.plausible(records).ravel())) is not None:
+        if (at := first(~structures.plausible(records).ravel())) is not None:
+            number = start + at // (3 * atoms) + 1
             raise InputError(
-                f"{path}, record {start + row // (3 * atoms) + 1}: a coordinate is NaN or absurdly large, so "
+                f"{path}, record {number}: a coordinate is NaN or absurdly large, so "
                 f"the file is damaged, or is not little-endian doubles. {_WAY_OUT}"
             )
         yield start, records

@@ -7,6 +7,8 @@ from ljnet.errors import InputError
 from ljnet.formats import records, stream
 from ljnet.formats.places import counted, shown
 
+_ID = re.compile(r"(\+?[0-9]{1,18})(\.0*)?")
+
 
 def read_set(
     path: Path | None, size: int, home: str, *, with_count: bool, warnings: list[str]
@@ -19,10 +21,9 @@ def read_set(
     for block in records.skip_titles(path, stream.blocks(path))[2]:
         for number, line in stream.lines(block):
             for word in records.words(records.uncommented(line)):
-                place = f"{path}, line {number}"
-                if not (match := re.fullmatch(r"(\+?[0-9]{1,18})(\.0*)?", word)):
+                if not (match := _ID.fullmatch(word)):
                     raise InputError(
-                        f"{place}: {shown(word)} is not an id. Give whole numbers, from 1."
+                        f"{path}, line {number}: {shown(word)} is not an id. Use integers."
                     )
                 value = int(match[1])
                 if with_count and announced is None:
@@ -31,7 +32,7 @@ def read_set(
                 found += 1
                 if value > size:
                     raise InputError(
-                        f"{place}: the id {value} does not exist ({home} has {size}). "
+                        f"{path}, line {number}: the id {value} does not exist ({home} has {size}). "
                         "Are the files from the same run?"
                     )
                 if value:

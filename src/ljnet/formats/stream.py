@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import os
 import zlib
@@ -12,9 +13,9 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from ljnet.errors import InputError
-from ljnet.formats import limits
+from ljnet.formats import _fields, limits
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 19
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b\x08": gzip.open,
@@ -115,24 +116,24 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def blocks(path: Path) -> Iterator[Block]:
-    """A text file in blocks of about a megabyte. Lines count from 1."""
+    """A text file in blocks of about BLOCK_BYTES. Lines count from 1."""
     line, rest = 1, b""
     for chunk in utf8(path, BLOCK_BYTES):
-        text = rest + chunk
+        if len(rest) + len(chunk) > limits.LINE_BYTES:
+            start = (rest + chunk)[: limits.LINE_BYTES + 1]
+            if b"\n" not in start and b"\r" not in start:
+                raise InputError(
+                    f"{path}, line {line}: the line is longer than the limit of "
+                    f"{limits.LINE_BYTES >> 20} MB. Is this a text file, with one record a line?"
+                )
         # A final CR may be half of a CRLF, so it waits for the next chunk.
-        end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-        if len(text) > limits.LINE_BYTES and not any(
-            mark in text[: limits.LINE_BYTES + 1] for mark in (b"\n", b"\r")
-        ):
-            raise InputError(
-                f"{path}, line {line}: the line is longer than the limit of "
-                f"{limits.LINE_BYTES >> 20} MB. Is this a text file, with one record a line?"
-            )
-        rest = text[end:]
-        if end:
-            block = _block(path, text[:end], line, ended=True)
-            line += block.lines
+        end = chunk.rfind(b"\n") + 1
+        end = max(end, chunk.rfind(b"\r", end, -1) + 1)
+        if end or chunk and rest.endswith(b"\r"):
+            block = _block(path, b"".join((rest, memoryview(chunk)[:end])), line, ended=True)
+            line, rest = line + block.lines, b""
             yield block
+        rest += chunk[end:]
     # DOS programs end a file with Ctrl-Z.
     if rest := rest.rstrip(b"\x1a"):
         yield _block(path, rest + b"\n", line, ended=rest.endswith(b"\r"))
@@ -149,11 +150,11 @@ def _block(path: Path, text: bytes, line: int, ended: bool) -> Block:
             f"{path}, line {line}: the line holds NUL bytes. Either this is not a text file, or "
             "a crash left a hole in it. Restore it from a copy, or mend the line."
         )
-    return Block(text, line, text.count(b"\n"), ended)
+    return Block(text, line, _fields.count_lines(text), ended)
 
 
 def lines(block: Block) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers, stripped on the right."""
-    for number, line in enumerate(block.text.split(b"\n"), block.line):
+    for number, line in enumerate(io.BytesIO(block.text), block.line):
         if line := line.rstrip():
             yield number, line.decode(errors="replace")
