@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ljnet.arrays import Indices
+
+def postorder(size: int, low: Indices, high: Indices) -> tuple[Indices, Indices]: ...
+def column_counts(parent: Indices, low: Indices, high: Indices) -> NDArray[np.intp]: ...
+
+class Panels:
+    size: int
+    count: int
+    max_height: int
+    entries: int
+    def __init__(
+        self, parent: Indices, low: Indices, high: Indices, counts: NDArray[np.intp]
+    ) -> None: ...

@@ -1,0 +1,212 @@
+"""The eigenpair of a reversible chain with the largest share between two states, and its proof.
+
+With u = δ_s - δ_t, the resistance between s and t is R = Σ (uᵀφ_j)² / λ_j, and each term over R is
+that pair's share. Vectors named y are √π·φ, in which the operators are symmetric and of norm 1.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from ljnet.arrays import Floats
+from ljnet.spectral.chain import Chain, Factor
+from ljnet.spectral.krylov import arnoldi
+from ljnet.spectral.wide import Wide
+
+LANCZOS_STEPS = 150
+RITZ_RESIDUAL = 1e-7
+# How far under the eigenvalue the last shift lies. The later ones are tried if a pivot cancels.
+OFFSETS = (1e-9, 2e-8, 4e-7)
+MAX_GROWTH = 1e13
+# The most that a pair may leave of its eigenvalue equation, relative to the eigenvalue.
+MAX_RESIDUAL = 1e-8
+
+
+@dataclass(frozen=True)
+class Found:
+    """An eigenpair. ``vector`` is φ, and ``probe`` the factorisation that checked it."""
+
+    log_eigenvalue: float
+    rank: int
+    share: float
+    error: float
+    vector: Wide
+    probe: "Probe"
+
+
+class Ritz(NamedTuple):
+    """An estimate of an eigenpair; ``ratio`` is its eigenvalue over the probe's shift."""
+
+    share: float
+    ratio: float
+    y: Floats
+
+
+class Probe:
+    """K + σP for one σ > 0, and what it shows of the spectrum around σ."""
+
+    def __init__(self, chain: Chain, ends: Wide, resistance: Wide, log_shift: float) -> None:
+        self.chain, self.ends, self.resistance, self.log_shift = chain, ends, resistance, log_shift
+        self.shift = Wide.exp(log_shift)
+        self.factor = chain.shifted(self.shift)
+        self.response = self.factor.solve(ends)
+        # The response is positive at s and negative at t, so this is uᵀ(K + σP)⁻¹u over R. Where
+        # σ is so small that rounding swamps the response, it comes out above 1, as it should.
+        self.log_part = float((abs(self.response[ends.m != 0]).sum() / resistance).log())
+
+    def moved(self, log_shift: float) -> "Probe":
+        """The probe at another shift. This one is spent, so that one factor is held at a time."""
+        del self.factor
+        return Probe(self.chain, self.ends, self.resistance, log_shift)
+
+
+def largest_share(chain: Chain, sink: int, absorbing_sink: int, guess: float) -> Found | None:
+    """The best pair found, if any passes its check. ``guess``, at ln λ, only saves time."""
+    ends = np.zeros(chain.structure.size)
+    ends[[sink, absorbing_sink]] = 1, -1
+    resistance = chain.absorbed(ends < 0).solve(Wide.of(ends > 0))[sink]
+    probe = Probe(chain, Wide.of(ends), resistance, guess)
+    root = chain.weight.sqrt()
+    for window in (0.25, 0.01):
+        probe = _near_median(probe, window)
+        candidates, seen = _ritz_pairs(probe, root)
+        # A share above a half can hide only in a part of the spectrum that this shift cannot see.
+        if candidates[0].share > 0.5 or seen > 0.55:
+            break
+    for _ in range(4):
+        if 1 / 30 < candidates[0].ratio < 30:
+            break
+        probe = probe.moved(probe.log_shift + np.log(candidates[0].ratio))
+        candidates, _ = _ritz_pairs(probe, root)
+
+    best = None
+    for ritz in candidates:
+        if best and best.share > 0.99 * ritz.share:
+            break
+        found = _polish(probe, root, ritz)
+        if found and (not best or found.share > best.share):
+            best = found
+    return best
+
+
+def currents(found: Found) -> Floats:
+    """The current along each edge from its low end, for a total emission of 1."""
+    probe = found.probe
+    side = probe.chain.weight * found.vector
+    solution = probe.factor.solve(side)
+    emission = abs(probe.chain.weight * solution).sum() * Wide.exp(found.log_eigenvalue)
+    flow = probe.chain.forward * probe.factor.differences(side, solution)
+    return 2 * (flow / emission).value
+
+
+def _near_median(probe: Probe, window: float) -> Probe:
+    """Move σ until the part of R that it leaves is within ``window`` of a half."""
+    low, high, boost = -np.inf, np.inf, 1.0
+    for _ in range(100):
+        part = np.exp(min(probe.log_part, -1e-11))
+        if abs(part - 0.5) <= window:
+            break
+        low, high = (probe.log_shift, high) if part > 0.5 else (low, probe.log_shift)
+        # Exact if there is a single mode. Where the spectrum is broad it falls short, so it grows.
+        target = probe.log_shift + boost * (min(probe.log_part, 0) - np.log1p(-part))
+        boost *= 2
+        probe = probe.moved(target if low < target < high else (low + high) / 2)
+    return probe
+
+
+def _start(probe: Probe, root: Wide) -> Floats:
+    """The response as a y, scaled so that (yᵀy_j)² is pair j's share times θ_j (1 - θ_j)."""
+    return (root * probe.response * (probe.shift / probe.resistance).sqrt()).value
+
+
+def _through(factor: Factor, root: Wide, scaled_root: Wide, y: Floats) -> Floats:
+    return (scaled_root * factor.solve(root * Wide.of(y))).value
+
+
+def _ritz_pairs(probe: Probe, root: Wide) -> tuple[list[Ritz], float]:
+    """The three largest shares by Lanczos on θ = σ / (λ + σ), and the sum of all that it saw."""
+    constant = root.shape_only
+    constant /= np.linalg.norm(constant)
+    scaled_root = root * probe.shift
+
+    def deflated(y: Floats) -> Floats:
+        return y - (constant @ y) * constant
+
+    start = deflated(_start(probe, root))
+    weight = start @ start
+    steps = arnoldi(
+        lambda y: deflated(_through(probe.factor, root, scaled_root, y)), start, LANCZOS_STEPS
+    )
+    for basis, matrix, rest in steps:  # noqa: B007
+        theta, vectors = eigh_tridiagonal(np.diag(matrix), np.diag(matrix, -1))
+        theta = np.clip(theta, 1e-13, 1 - 1e-13)
+        share = weight * vectors[0] ** 2 / (theta * (1 - theta))
+        best = np.argsort(-share)[:3]
+        if rest * abs(vectors[-1, best[0]]) < RITZ_RESIDUAL:
+            break
+    pairs = [Ritz(share[j], 1 / theta[j] - 1, vectors[:, j] @ basis) for j in best]
+    return pairs, float(share.sum())
+
+
+def _polish(probe: Probe, root: Wide, ritz: Ritz) -> Found | None:
+    """Rayleigh quotient iteration, with each shift just under the quotient."""
+    ratio, y, scaled_root = ritz.ratio, ritz.y, root * probe.shift
+    for offset in OFFSETS:
+        for _ in range(12):
+            under = ratio * (1 - offset)
+            near = None  # Frees the last one first.
+            near = probe.chain.shifted(probe.shift * Wide.of(-under))
+            if near.growth > MAX_GROWTH:
+                break
+            image = _through(near, root, scaled_root, y)
+            # From the solution and its right-hand side: yᵀKy itself would be all cancellation.
+            ratio, y = under + (y @ image) / (image @ image), image / np.linalg.norm(image)
+            if not ratio > 0:
+                return None
+            if abs(ratio - under - offset * ratio) < 0.5 * offset * ratio:
+                if found := _checked(probe, root, near, under, offset):
+                    return found
+                break
+    return None
+
+
+def _checked(probe: Probe, root: Wide, near: Factor, under: float, offset: float) -> Found | None:
+    """The pair just above the shift of ``near``, if the subtraction-free factor bears it out."""
+    # A y is blind to the heavy side of a mode, where it is tiny though half the emission is there.
+    # Iterating from u instead makes the emission exact to rounding, and with it the currents.
+    weight = probe.chain.weight
+    side, emission = probe.ends, probe.ends.value / 2
+    for _ in range(20):
+        vector = near.solve(side)
+        side = weight * vector
+        side, before = side / abs(side).sum(), emission
+        emission = side.value
+        if np.abs(emission - before).sum() < 1e-13:
+            break
+
+    y = (root * vector).shape_only
+    y /= np.linalg.norm(y)
+    overlap = y @ _start(probe, root)
+    image = probe.factor.solve(side) * probe.shift
+    emitted = (weight * image).value
+    scale = ((side / root) * Wide.of(y)).sum()
+    image_y = (root * image / scale).value
+    theta = float(y @ image_y)
+    if not 0 < theta < 1:
+        return None
+    ratio, damping = (1 - theta) / theta, theta * (1 - theta)
+    # Some eigenvalue of a symmetric matrix lies within the residual of any Rayleigh quotient.
+    residual = float(np.linalg.norm(image_y - theta * y)) / damping
+    imbalance = np.abs(emitted - theta * emission).sum() / damping
+    if not (max(residual, imbalance) < MAX_RESIDUAL and 0 < ratio - under < 2 * offset * ratio):
+        return None
+    return Found(
+        log_eigenvalue=float((probe.shift * Wide.of(ratio)).log()),
+        rank=near.negative,
+        share=min(float(overlap**2 / damping), 1.0),
+        error=residual + 2 * probe.chain.rounding,
+        vector=vector if overlap > 0 else vector * Wide.of(-1.0),
+        probe=probe,
+    )
