@@ -20,9 +20,10 @@ from ljnet.network import MAX_ARCS
 
 CUT_SHORT = (
     "the last line is cut short, as when a job is killed while writing. "
-    "Complete the line or delete it."
+    "Complete the line and end it with a line break, or delete it."
 )
 _TAIL_BYTES = 1 << 14
+_RECORD = re.compile(rb"[^#!%]*[0-9]")
 _UNDERFLOW = r"[1-9][0-9.,]*[a-zA-Z]?-[0-9]{3,}$"
 
 
@@ -136,7 +137,9 @@ class Scanner:
             needed = rows.count[-1] > self._last_field
             if not needed or _ends_early(self._tail, rows.block.text):
                 raise self.error(rows.line(-1), CUT_SHORT)
-        self._tail = rows.block.text[-_TAIL_BYTES:]
+        self._tail += rows.block.text[-_TAIL_BYTES - 1 :]
+        if len(self._tail) > _TAIL_BYTES:
+            self._tail = self._tail[-_TAIL_BYTES:].partition(b"\n")[2]
         shift = rows.index - np.arange(len(rows.index)) + (rows.block.line - self.size)
         changes = np.flatnonzero(np.diff(shift, prepend=-1))
         self._run_row.append(changes + self.size)
@@ -216,7 +219,7 @@ def _ends_early(before: bytes, last: bytes) -> bool:
     That shows only against a fixed format: the lines before it have one width and end in a
     padded field, or all end in one pattern of decimals with trailing zeros kept.
     """
-    earlier = [line.rstrip() for line in before.split(b"\n")[1:-1] if line.strip()]
+    earlier = [line.rstrip() for line in before.split(b"\n") if _RECORD.match(line)]
     last = last.rstrip()
     if len(earlier) < 2:
         return False
@@ -229,6 +232,10 @@ def _ends_early(before: bytes, last: bytes) -> bool:
             return True
     endings = [line.rpartition(b".")[2] for line in earlier]
     if not all(re.fullmatch(rb"[0-9]{6,}([eEdD][-+][0-9]+)?", ending) for ending in endings):
+        return False
+    # A line that was added by hand has another number of decimals in its other fields too.
+    decimals = [list(map(len, re.findall(rb"\.[0-9]*", line))) for line in (earlier[-1], last)]
+    if decimals[0][:-1] != decimals[1][: len(decimals[0]) - 1]:
         return False
     fixed = any(re.match(rb"[0-9]*0(?![0-9])", ending) for ending in endings)
     word = re.split(rb"[\s,;]", last[-99:])[-1]

@@ -16,7 +16,7 @@ from ljnet.arrays import Floats, Indices
 from ljnet.errors import InputError
 from ljnet.formats import checks, limits, rates, stream
 from ljnet.formats.layout import Layout
-from ljnet.formats.places import Places, first, sealed, shown
+from ljnet.formats.places import Places, first, reason, sealed, shown
 from ljnet.formats.records import Records, read_records
 from ljnet.network import MAX_ARCS, Network, Origin
 
@@ -35,14 +35,14 @@ def read_npz(layout: Layout, temperature: float) -> Network:
     path = layout.files[0]
     try:
         with stream.opened(path) as file, python_warnings.catch_warnings():
-            # NumPy and SciPy only warn of some damage, such as indices that are not integers.
+            # NumPy and SciPy only warn of some damage.
             python_warnings.simplefilter("error", UserWarning)
             matrix = _load_npz(path, file)
     except InputError:
         raise
     except (*_NPZ_DAMAGE, UserWarning) as error:
         raise InputError(
-            f"{path} is damaged, or holds no rate matrix ({shown(error)}). "
+            f"{path} is damaged, or holds no rate matrix ({reason(error)}). "
             "Write it again with scipy.sparse.save_npz."
         ) from None
     row, column = (sealed(ends.astype(np.int32)) for ends in matrix.coords)
@@ -64,18 +64,30 @@ def _load_npz(path: Path, file: Any) -> sparse.coo_array:
         matrix = arrays[arrays.files[0]] if dense else None
         shape = matrix.shape if matrix is not None else tuple(map(int, arrays["shape"][:3]))
         data = matrix if matrix is not None else arrays["data"]
+        if not dense:
+            _check_indices(arrays, max(shape))
     if len(shape) != 2 or data.dtype.kind not in "iuf":
         raise ValueError(f"it has the shape {shape} and the type {data.dtype}")
     _check_shape(str(path), shape[0], shape[1], data.size)
     if not dense:
         file.seek(0)
         matrix = sparse.load_npz(file)
-        # SciPy's kernels trust the indices, and its loader checks only their number.
         if hasattr(matrix, "indptr"):
-            if (np.diff(matrix.indptr) < 0).any():
-                raise ValueError("its row pointers are out of order")
             matrix.check_format(full_check=True)
     return sparse.coo_array(matrix)
+
+
+def _check_indices(arrays: Any, size: int) -> None:
+    """SciPy's kernels trust the indices, and its loader rounds or trims them without a word."""
+    for name in {"indptr", "indices", "row", "col", "coords", "offsets"} & set(arrays.files):
+        values = arrays[name]
+        if values.dtype.kind not in "iu":
+            raise ValueError(f"{name} does not hold integers")
+        if name == "indptr":
+            if (values[1:] < values[:-1]).any() or values[-1] != len(arrays["indices"]):
+                raise ValueError("indptr does not fit the indices")
+        elif values.size and not -size <= int(values.min()) <= int(values.max()) <= size:
+            raise ValueError(f"{name} points outside the matrix")
 
 
 def _check_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
@@ -204,10 +216,12 @@ def _orientation(
     """Whether entry (i, j) is the rate from j to i, and what the user should be told."""
     by_rows = "Entry (i, j) was read as the rate from i to j."
     diagonal = values[row == column]
-    if not diagonal.any():
-        return False, (f"{path.name} has no diagonal to show which way it runs. {by_rows}",)
     sums = [np.bincount(ends, values, size) for ends in (row, column)]
-    if (diagonal >= 0).all() and any((np.abs(s - 1) <= SUM_TOLERANCE).all() for s in sums):
+    stochastic = any((np.abs(total - 1) <= SUM_TOLERANCE).all() for total in sums)
+    if not diagonal.any():
+        doubt = " The entries sum to 1, as probabilities would." * stochastic
+        return False, (f"{path.name} has no diagonal to show which way it runs. {by_rows}{doubt}",)
+    if stochastic and (diagonal >= 0).all():
         raise InputError(
             f"{path} holds transition probabilities, which sum to 1, not rates. "
             "Give the rates of a continuous-time chain, such as (P - I) / lag."

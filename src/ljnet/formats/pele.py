@@ -12,10 +12,10 @@ import numpy as np
 
 from ljnet.arrays import Floats, Label, Labels, Mask
 from ljnet.errors import InputError
-from ljnet.formats import checks, columns, limits, structures
+from ljnet.formats import checks, columns, limits, stream, structures
 from ljnet.formats.layout import Layout
 from ljnet.formats.pickles import ArrayReader
-from ljnet.formats.places import Places, counted, first, sealed, shown
+from ljnet.formats.places import Places, counted, first, reason, sealed, shown
 from ljnet.network import MAX_ARCS, Landscape, Origin
 
 _MINIMA, _SADDLES = "tbl_minima", "tbl_transition_states"
@@ -85,6 +85,7 @@ def _connected(layout: Layout) -> Iterator[sqlite3.Connection]:
     """A connection that can write nothing beside the input, not even a lock file."""
     path = layout.files[0]
     try:
+        _check_length(path)
         with ExitStack() as stack:
             address = f"{path.resolve().as_uri()}?immutable=1"
             if len(layout.files) > 1:
@@ -99,7 +100,17 @@ def _connected(layout: Layout) -> Iterator[sqlite3.Connection]:
             database.execute("PRAGMA cell_size_check = ON")
             yield database
     except (sqlite3.Error, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is damaged or cut short ({error}). Copy it again.") from None
+        raise InputError(
+            f"{path} is damaged or cut short ({reason(error)}). Copy it again."
+        ) from None
+
+
+def _check_length(path: Path) -> None:
+    """SQLite itself fills a last page that was cut short with zeros, and says nothing."""
+    with stream.opened(path) as file:
+        page = int.from_bytes(file.read(18)[16:])
+        if file.seek(0, 2) % (page if page > 1 else 1 << 16):
+            raise sqlite3.DatabaseError("its size is no whole number of pages")
 
 
 def _column_names(database: sqlite3.Connection, path: Path, table: str) -> list[str]:

@@ -24,6 +24,12 @@ def shown(value: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def reason(error: Exception) -> str:
+    """The first line of a library's error, safe to print: it may quote the damaged file."""
+    line = str(error).strip().partition("\n")[0].rstrip(".")[:200]
+    return "".join(filter(str.isprintable, line)) or type(error).__name__
+
+
 def counted(count: int, one: str, many: str = "") -> str:
     """``1 line`` or ``2 lines``."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"

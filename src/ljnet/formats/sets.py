@@ -1,12 +1,14 @@
 """Lists of ids in free format: min.A, min.B, nodes.A and nodes.B."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from ljnet.errors import InputError
-from ljnet.formats import records, stream
+from ljnet.formats import limits, records, stream
 from ljnet.formats.places import counted, shown
 
+_REPEATS = 1000
 _ID = re.compile(r"(\+?[0-9]{1,18})(\.0*)?")
 
 
@@ -18,27 +20,21 @@ def read_set(
         return ()
     ids: dict[int, None] = {}
     announced, announced_on, found, zero_on = None, 0, 0, 0
-    for block in records.skip_titles(path, stream.blocks(path))[2]:
-        for number, line in stream.lines(block):
-            for word in records.words(records.uncommented(line)):
-                if not (match := _ID.fullmatch(word)):
-                    raise InputError(
-                        f"{path}, line {number}: {shown(word)} is not an id. Use integers."
-                    )
-                value = int(match[1])
-                if with_count and announced is None:
-                    announced, announced_on = value, number
-                    continue
-                found += 1
-                if value > size:
-                    raise InputError(
-                        f"{path}, line {number}: the id {value} does not exist ({home} has {size}). "
-                        "Are the files from the same run?"
-                    )
-                if value:
-                    ids[value] = None
-                else:
-                    zero_on = zero_on or number
+    for number, value in _integers(path):
+        if with_count and announced is None:
+            announced, announced_on = value, number
+            continue
+        found += 1
+        limits.check_count(path, found, 2 * size + _REPEATS, "ids")
+        if value > size:
+            raise InputError(
+                f"{path}, line {number}: the id {value} does not exist ({home} has {size}). "
+                "Are the files from the same run?"
+            )
+        if value:
+            ids[value] = None
+        else:
+            zero_on = zero_on or number
     if announced is not None and announced != found:
         raise InputError(
             f"{path}, line {announced_on}: the count is {announced}, but the file goes on with "
@@ -50,3 +46,15 @@ def read_set(
             "It was left out."
         )
     return tuple(ids)
+
+
+def _integers(path: Path) -> Iterator[tuple[int, int]]:
+    """Each whole number of a file, after the number of its line."""
+    for block in records.skip_titles(path, stream.blocks(path))[2]:
+        for number, line in stream.lines(block):
+            for word in records.words(records.uncommented(line)):
+                if not (match := _ID.fullmatch(word)):
+                    raise InputError(
+                        f"{path}, line {number}: {shown(word)} is not an id. Give whole numbers."
+                    )
+                yield number, int(match[1])

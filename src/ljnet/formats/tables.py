@@ -15,6 +15,7 @@ from ljnet.errors import InputError
 from ljnet.formats import stream
 from ljnet.formats.atomic import replacing
 from ljnet.formats.layout import PathLike
+from ljnet.formats.places import reason, shown
 
 FORMAT_VERSION = 1
 
@@ -88,9 +89,9 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
     except (InputError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError, RecursionError) as error:
-        cause = str(error).strip().partition("\n")[0].rstrip(".")
         raise InputError(
-            f"{path} is damaged, or is not a Parquet file ({cause}). Copy or write it again."
+            f"{path} is damaged, or is not a Parquet file ({reason(error)}). "
+            "Copy or write it again."
         ) from None
 
 
@@ -98,7 +99,8 @@ def check_version(path: Path, version: int, writer: str) -> None:
     """Refuse a file that a later ljnet wrote in a later format."""
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format version {version}, from ljnet {writer}. This ljnet "
+            f"{path} has format version {version}, from ljnet {shown(writer)[1:-1]}. "
+            f"This ljnet "
             f"({ljnet.__version__}) reads up to version {FORMAT_VERSION}. Upgrade ljnet."
         )
 
