@@ -32,6 +32,7 @@ SAME = {
     "tabs and decimal commas": FRAME.to_csv(index=False, sep="\t", decimal=","),
     "quoted decimal commas": FRAME.to_csv(index=False, decimal=","),
     "excel's sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "commas and tabs": CLEAN.replace(",", ",\t"),
     "aligned columns": FRAME.to_string(index=False),
     "numpy.savetxt": savetxt(),
     "case and order": FRAME.iloc[:, ::-1].rename(columns=str.upper).to_csv(index=False),

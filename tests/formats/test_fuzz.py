@@ -102,6 +102,17 @@ def test_damaged_input(kind, tmp_path):
     assert 0 < fuzz(kind, tmp_path, range(50)) < 50
 
 
+def test_a_damaged_schema_does_not_abort_the_interpreter(tmp_path):
+    """pyarrow aborts if it is asked for the metadata of a column that the schema contradicts."""
+    content = clean_files("parquet arcs", tmp_path / "clean")["a.parquet"]
+    # In the footer, the byte before a column's name says whether the column is optional.
+    optional = b"\x25\x02\x18\x08exponent"
+    assert content.count(optional) == 1
+    write(tmp_path, {"a.parquet": content.replace(optional, b"\x25\x00\x18\x08exponent")})
+    with pytest.raises(InputError, match="damaged"):
+        formats.read(tmp_path / "a.parquet")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_much_damaged_input(kind, tmp_path):

@@ -97,7 +97,7 @@ CASES = {
         "unpacks",
     ),
     "endless ids": (
-        beside_pathsample("min.A.gz", lambda: packed(b"", b"1\n")),
+        beside_pathsample("min.A.gz", lambda: packed(b"2000000000\n", b"1\n")),
         "ids are over the limit",
     ),
     "endless points": (beside_pathsample("points.min.gz", lambda: packed(b"", b"\0")), "unpacks"),
@@ -131,15 +131,19 @@ CASES = {
         "unpacks",
     ),
 }
+SLOW = ["endless arcs", "endless rows", "a long label in every row"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are set in Linux's way")
-def test_input_past_the_limits_is_refused_under_a_cap(tmp_path):
-    folders = [tmp_path / str(number) for number in range(len(CASES))]
-    for folder, (make, _) in zip(folders, CASES.values(), strict=True):
-        make(folder)
+@pytest.mark.parametrize(
+    "cases", [[c for c in CASES if c not in SLOW], pytest.param(SLOW, marks=pytest.mark.slow)]
+)
+def test_input_past_the_limits_is_refused_under_a_cap(cases, tmp_path):
+    folders = [tmp_path / str(number) for number in range(len(cases))]
+    for folder, case in zip(folders, cases, strict=True):
+        CASES[case][0](folder)
     output = subprocess.check_output([sys.executable, "-c", READ_ALL, *folders], text=True)
-    messages = dict(zip(CASES, map(json.loads, output.splitlines()), strict=True))
+    messages = dict(zip(cases, map(json.loads, output.splitlines()), strict=True))
     assert {case: text for case, text in messages.items() if CASES[case][1] not in text} == {}
 
 

@@ -66,6 +66,7 @@ SAME = {
         "min_data": "E fvib h Ix Iy Iz\n" + MIN,
         "ts_data": "E fvib h min1 min2\n" + TS,
     },
+    "a sentence about the columns": {"ts_data": "# With fvib and energy from run 3\n" + TS},
     "an empty points.min": {"points_min": ""},
     "ids several to a line": {"min_A": "2 1 2", "min_B": "  3\n7, 9\n\n12\n"},
 }
@@ -91,6 +92,7 @@ WARNED = {
         "ts_data": TS + every_line(TS.splitlines()[1], lambda r: [*r[:3], r[4], r[3], *r[5:]])
     },
     "min.A, line 3: the id 0": {"min_A": "2\n1\n0\n"},
+    "min.A, line 3: the count on line 1 is 1": {"min_A": "1\n4\n5\n"},
     "min.data, line 1: this was taken for a title": {"min_data": "LJ38 minima\n" + MIN},
 }
 
@@ -180,6 +182,7 @@ REFUSED = {
     "a frequency of 1, and moments": (frequency("1"), "ts.data, line 1", "frequency"),
     "an index in min.data": ({"min_data": indexed(MIN)}, "min.data, line 1", "index"),
     "an index in ts.data": ({"ts_data": indexed(TS)}, "ts.data, line 1", "index"),
+    "named in another order": ({"min_data": "# fvib energy order\n" + MIN}, "line 1", "column 2"),
     "two decimal marks": ({"min_data": with_field(MIN, 3, 2, "1,234")}, "line 3", "comma"),
     "min.A past the end": ({"min_A": "1\n13\n"}, "min.A, line 2", "13 does not exist"),
     "min.A cut short": ({"min_A": "3\n1\n2\n"}, "min.A, line 1", "count is 3"),

@@ -136,6 +136,7 @@ def test_a_matrix_that_holds_no_rates_is_refused(matrix, cause, form, tmp_path):
         (MARKET.replace("real", "pattern"), "line 1: "),
         (MARKET.partition("\n")[2], "line 1: "),
         (MARKET.replace("3 3 9\n", ""), "line 3: the size line must hold"),
+        (MARKET.replace("3 3 9", f"3 3 {'9' * 25}.25"), "line 3: the size line must hold"),
         (MARKET.replace("3 3 9", "3 3 10"), "line 3: the size line promises 10 entries, but 9"),
         (MARKET.replace("3 3 9", "3 3 8"), "line 3: the size line promises 8"),
         (MARKET.replace("\n1 2 ", "\n0 2 "), "line 5: row 0 does not exist"),

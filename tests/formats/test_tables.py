@@ -60,7 +60,16 @@ def test_a_newer_format_version_is_refused(stored):
             attempt(path)
 
 
-def test_metadata_that_a_later_version_adds_is_passed_over(landscape, stored):
+@pytest.mark.parametrize(
+    "extra",
+    ['{"rate_convention": "p8per"}', '{"origin": {"set_a": 1}}', '{"origin": 1}', "[]", "{"],
+)
+def test_damaged_metadata_is_refused(extra, stored):
+    restamp(stored / "minima.parquet", ljnet_extra=extra)
+    assert "minima.parquet is damaged" in refusal(stored)
+
+
+def test_metadata_that_a_later_version_adds_is_passed_over(stored):
     restamp(stored / "minima.parquet", ljnet_extra=json.dumps({"origin": {"new": 1, "set_a": [1]}}))
     assert formats.read_network(stored).origin.set_a == (1,)
 

@@ -21,7 +21,7 @@ from ljnet.formats.stream import Block
 from ljnet.formats.typed import TypedTable
 from ljnet.network import MAX_STATES, Network, Origin
 
-_SEPARATORS = ("\t", ";", ",", "|", "")
+_SEPARATORS = (";", ",", "|", "\t", "")
 _HEADER_BYTES = 100_000
 
 

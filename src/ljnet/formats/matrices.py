@@ -1,6 +1,7 @@
 """Rate matrices: SciPy's .npz, and Matrix Market."""
 
 import math
+import re
 import warnings as python_warnings
 import zipfile
 import zlib
@@ -22,6 +23,7 @@ from ljnet.network import MAX_ARCS, Network, Origin
 
 # The part of a state's total rate by which a sum may miss 0, in a matrix of four digits.
 SUM_TOLERANCE = 1e-3
+_SIZE = re.compile("[0-9]{1,30}")
 _BANNER = "%%MatrixMarket matrix coordinate real general"
 _NPZ_DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError),
@@ -113,12 +115,12 @@ def read_matrix_market(layout: Layout, temperature: float) -> Network:
 
     def read_sizes(line: int, fields: list[str]) -> None:
         place = f"{path}, line {line}"
-        if len(fields) != 2 + coordinate or not all(f[:19].isdecimal() for f in fields):
+        if len(fields) != 2 + coordinate or not all(_SIZE.fullmatch(f) for f in fields):
             raise InputError(
                 f"{place}: the size line must hold the numbers of rows and columns"
                 f"{', and of entries' if coordinate else ''}. Mend it."
             )
-        size, columns, *given = (int(field[:30]) for field in fields)
+        size, columns, *given = map(int, fields)
         entries = given[0] if given else size * (size + 1) // 2 if symmetric else size * size
         _check_shape(place, size, columns, entries)
         sizes.extend((line, size, entries))

@@ -15,7 +15,7 @@ from ljnet.formats.atomic import replacing
 from ljnet.formats.layout import Layout, PathLike, network_files
 from ljnet.formats.places import Places
 from ljnet.formats.typed import TypedTable
-from ljnet.network import MAX_STATES, AnyNetwork, Landscape, Network, Origin
+from ljnet.network import LOG_RATE_FACTORS, MAX_STATES, AnyNetwork, Landscape, Network, Origin
 
 _POINT_COLUMNS = ("id", "energy", "fvib", "order")
 
@@ -100,6 +100,8 @@ def _read(states: Path, links: Path, landscape: bool, limited: bool) -> tuple[An
         stored = tables.metadata(file, states)
         fields["origin"] = _origin(stored.get("origin", {}))
         fields["rate_convention"] = stored.get("rate_convention", "paper")
+        if fields["rate_convention"] not in tuple(LOG_RATE_FACTORS):
+            raise ValueError("its metadata has a wrong rate_convention")
         table = TypedTable(states, file, limited=limited)
         if not table.size:
             raise InputError(f"{states} has no rows: the database is empty. Check the path.")

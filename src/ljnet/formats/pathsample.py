@@ -9,7 +9,7 @@ import numpy as np
 
 from ljnet.arrays import Floats, Label
 from ljnet.errors import InputError
-from ljnet.formats import checks, points
+from ljnet.formats import checks, columns, points, records
 from ljnet.formats.layout import Layout
 from ljnet.formats.places import first, sealed
 from ljnet.formats.records import Records, read_records
@@ -19,6 +19,8 @@ from ljnet.network import MAX_ARCS, MAX_STATES, Landscape, Origin
 MINIMUM_COLUMNS = ("the energy", "fvib", "the point-group order")
 TS_COLUMNS = (*MINIMUM_COLUMNS, "the first minimum", "the second minimum")
 MOMENTS = 3
+_NAMES = ("energy", "fvib", "order", "min1", "min2")
+_OTHER_NAMES = ("index", "id", "frequency")
 _TS_LAYOUT = "PATHSAMPLE's columns are energy, fvib, order, min1, min2, then three moments"
 
 
@@ -34,6 +36,7 @@ def read(layout: Layout) -> Landscape:
         spare=MOMENTS,
         limit=MAX_ARCS // 2,
         inspect=partial(_inspect_saddles, ts_path, minima),
+        heading=partial(_check_heading, ts_path),
     )
     checks.require_connections(ts_path, size, len(saddles))
     _refuse_look_alikes(minima, saddles)
@@ -80,7 +83,14 @@ def geometries(layout: Layout, ids: Sequence[Label]) -> dict[Label, Floats]:
 
 def _read_minima(path: Path) -> Records:
     inspect = partial(_inspect_minima, path)
-    minima = read_records(path, MINIMUM_COLUMNS, spare=MOMENTS, limit=MAX_STATES, inspect=inspect)
+    minima = read_records(
+        path,
+        MINIMUM_COLUMNS,
+        spare=MOMENTS,
+        limit=MAX_STATES,
+        inspect=inspect,
+        heading=partial(_check_heading, path),
+    )
     if not len(minima):
         raise InputError(f"{path} has no minima: the database is empty. Check the path.")
     _refuse_index_column(minima)
@@ -98,6 +108,22 @@ def _first_moments(minima: Records) -> list[float]:
 
 def _is_whole(field: str) -> bool:
     return re.fullmatch(r"[-+]?[0-9]+", field) is not None
+
+
+def _check_heading(path: Path, line: int, text: str) -> None:
+    """Columns are read by position, so names above them must not say otherwise."""
+    names = [name for name in map(columns.key, records.words(text)) if name]
+    named = [name for name in names if name in _NAMES]
+    # Anything else is a sentence, which may mention the columns in any order.
+    if len(named) < 2 or not all(name in _NAMES or name in _OTHER_NAMES for name in names[:3]):
+        return
+    for name in named:
+        if names.index(name) != _NAMES.index(name):
+            raise InputError(
+                f"{path}, line {line}: this heading puts {name} in column {names.index(name) + 1}, "
+                f"but PATHSAMPLE has it in column {_NAMES.index(name) + 1}. Put the columns in "
+                f"the order {', '.join(_NAMES[:3])}, followed in ts.data by min1, min2."
+            )
 
 
 def _inspect_minima(path: Path, line: int, fields: list[str]) -> None:

@@ -20,7 +20,7 @@ def bond_orders(
     """Q4 and Q6 of ``size`` minima. ``moments`` are the first one's moments of inertia, if any."""
     if path is None or not (atoms := _atoms(path, size)):
         return None, None
-    _check_moments(path, atoms, moments)
+    _check_moments(path, size, atoms, moments)
     orders = structures.BondOrders(size)
     for start, records in _records(path, atoms):
         orders.add(slice(start, start + len(records)), records)
@@ -77,7 +77,7 @@ def _records(path: Path, atoms: int) -> Iterator[tuple[int, Floats]]:
         start += len(records)
 
 
-def _check_moments(path: Path, atoms: int, moments: Sequence[float]) -> None:
+def _check_moments(path: Path, size: int, atoms: int, moments: Sequence[float]) -> None:
     """Refuse a length that fits by accident, as when min.data has lost half of its lines.
 
     With unit masses, the moments of inertia sum to twice the squared distances from the centre.
@@ -92,6 +92,7 @@ def _check_moments(path: Path, atoms: int, moments: Sequence[float]) -> None:
     counts = np.arange(1, len(points) + 1)
     spread = np.cumsum((points**2).sum(axis=1)) - (points.cumsum(axis=0) ** 2).sum(axis=1) / counts
     miss = np.abs(2 * spread / trace - 1)
+    miss[size * atoms % counts > 0] = np.inf
     if miss.min() < 1e-6 and miss[atoms - 1] > 1e-4:
         raise InputError(
             f"{path}: its size means {atoms} atoms for the minima of min.data, but the first "

@@ -69,15 +69,25 @@ def is_title(line: str) -> bool:
     return len(numbers) < 2 or 2 * len(numbers) <= len(found) and len(prose) > 1
 
 
-def skip_titles(path: Path, blocks: Iterator[Block]) -> tuple[str, list[int], Iterable[Block]]:
-    """The first record, the numbers of the title lines above it, and the blocks from it on."""
+def skip_titles(
+    path: Path, blocks: Iterator[Block], heading: Callable[[int, str], None] | None = None
+) -> tuple[str, list[int], Iterable[Block]]:
+    """The first record, the numbers of the title lines above it, and the blocks from it on.
+
+    ``heading`` sees the number and text of the title or comment just above the first record.
+    """
+    above = 0, ""
     titles: list[int] = []
     for block in blocks:
-        for number, line in stream.lines(block):
-            if not words(line := uncommented(line[:10_000])):
-                continue
-            if not is_title(line):
+        for number, whole in stream.lines(block):
+            filled = words(line := uncommented(whole[:10_000]))
+            if filled and not is_title(line):
+                if heading:
+                    heading(*above)
                 return line, titles, chain([block.after(number - block.line)], blocks)
+            above = number, whole[:1000]
+            if not filled:
+                continue
             titles.append(number)
             if len(titles) > limits.TITLE_LINES:
                 raise InputError(
@@ -96,15 +106,16 @@ def read_records(
     limit: int = MAX_ARCS,
     inspect: Callable[[int, list[str]], None] | None = None,
     preamble: Callable[[int, list[str]], None] | None = None,
+    heading: Callable[[int, str], None] | None = None,
 ) -> Records:
     """Read the columns that ``names`` describes, skipping comments and titles.
 
     The format has ``spare`` more columns, which are not used and may be left out together. A
     format with spare columns may have further ones; one with none may not.
     ``inspect`` sees the line number and fields of the first record before anything is parsed.
-    ``preamble`` does too, but that line is then no record.
+    ``preamble`` does too, but that line is then no record. ``heading`` is `skip_titles`'s.
     """
-    line, titles, blocks = skip_titles(path, stream.blocks(path))
+    line, titles, blocks = skip_titles(path, stream.blocks(path), heading)
     separator = _separator(line, len(names))
     opening = [
         f.strip().strip('"') for f in line.rstrip(f"{separator} \t").split(separator or None)

@@ -24,6 +24,13 @@ def read_set(
         if with_count and announced is None:
             announced, announced_on = value, number
             continue
+        if found == announced:
+            warnings.append(
+                f"{path.name}, line {number}: the count on line {announced_on} is {announced}, so "
+                "the ids from here on were left out, as PATHSAMPLE leaves them. If they belong to "
+                "the set, begin the file with the number of all its ids."
+            )
+            break
         found += 1
         limits.check_count(path, found, 2 * size + _REPEATS, "ids")
         if value > size:

@@ -31,8 +31,8 @@ class TypedTable:
             limits.check_count(path, rows, MAX_ARCS, "rows")
             limits.check_count(path, len(self.names), limits.COLUMNS, "columns")
             stored = sum(group.total_byte_size for group in groups)
-            values = sum(g.column(at).num_values for g in groups for at in range(g.num_columns))
-            self._check_size(max(stored, 8 * values, 8 * rows))
+            # Not from each column's own metadata: pyarrow aborts the process if that is damaged.
+            self._check_size(max(stored, 8 * rows * len(self.names)))
 
     def floats(self, at: int, *, gaps: bool = False) -> Floats:
         """Finite numbers; with ``gaps``, NaN where there is none."""
