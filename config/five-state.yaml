@@ -2,4 +2,4 @@
 name: five-state
 input: resources/five-state.csv
 sinks: [b, c, a, d]
-temperatures: {start: 0.05, stop: 0.5, step: 0.025}
+temperatures: {start: 0.1, stop: 2, step: 0.1}

@@ -5,10 +5,11 @@ import json
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import psutil
+import yaml
 
 import ljnet
 from ljnet import formats
@@ -107,7 +108,7 @@ def _run(args: argparse.Namespace) -> None:
         "tables" if args.tables_only else "all",
         *("--config", *(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in config.items())),
         *("--snakefile", str(HOME / "Snakefile"), "--directory", str(folder)),
-        *("--workflow-profile", str(profiles / "local")),
+        *("--workflow-profile", "none", *_options(profiles / "local" / "config.yaml")),
     ]
     if args.slurm:
         arguments += ["--profile", str(profiles / "slurm")]
@@ -115,6 +116,12 @@ def _run(args: argparse.Namespace) -> None:
         megabytes = psutil.virtual_memory().total // 10**6
         arguments += ["--resources", f"mem_mb={megabytes}", "--cores", args.cores]
     _launch(arguments + args.snakemake, brief=not args.snakemake)
+
+
+def _options(profile: Path) -> Iterator[str]:
+    """A profile as options. Given by name, Snakemake would announce it on every run."""
+    for key, value in yaml.safe_load(profile.read_bytes()).items():
+        yield f"--{key}" if value is True else f"--{key}={value}"
 
 
 def _launch(arguments: list[str], brief: bool) -> None:

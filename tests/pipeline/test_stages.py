@@ -3,17 +3,21 @@ import math
 
 import expected
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
+import scipy.sparse
 from runs import run_stages, write_landscape
 from same_tables import assert_same_tables
 
 import ljnet
-from ljnet import InputError, spectral
+from ljnet import InputError, spectral, synthetic
 from ljnet.pipeline import plan
 from ljnet.pipeline.home import HOME
 from ljnet.pipeline.results import TABLES
 
 SYNTHETIC = HOME / "resources/synthetic"
+MOTOR = HOME / "resources/motor.csv"
 
 
 @pytest.fixture
@@ -26,14 +30,14 @@ def warned(results):
     return "\n".join(results.read("warnings")["text"])
 
 
-@pytest.mark.parametrize("name", ["nine", "lj38tiny"])
+@pytest.mark.parametrize("name", ["lj38", "nine", "lj38tiny"])
 def test_reference_values(tmp_path, data, name):
     results = run_stages(tmp_path, **expected.config_for(data / name))
     expected.check_hierarchy(results, data / name, unique=name != "nine")
     expected.check_eigenvalues(results, data / name)
     expected.check_currents(results, data / name)
     assert ("not unique" in warned(results)) == (name == "nine")
-    assert results.read("geometries").empty == (name == "nine")
+    assert results.read("geometries").empty == (name != "lj38tiny")
 
 
 def test_default_passages_match_pathsample(tmp_path, data):
@@ -41,7 +45,9 @@ def test_default_passages_match_pathsample(tmp_path, data):
         tmp_path, input=data / "nine", temperatures=1, rate_convention="pathsample"
     )
     times = {row.source[0]: math.exp(row.log_mfpt) for row in results.read("passages").itertuples()}
-    assert times == pytest.approx({4: 7.520218829e11, 144: 3.096648467e11}, rel=2e-10)
+    assert times == pytest.approx({4: 752021882848.46, 144: 309664846630.98}, rel=1e-13)
+    # PATHSAMPLE prints ten digits, and each of its last ones is one above the many-digit value's.
+    assert times == pytest.approx({4: 7.520218829e11, 144: 3.096648467e11}, rel=0, abs=100)
 
 
 def test_one_state_explains_itself(tmp_path):
@@ -162,6 +168,71 @@ def test_exports_read_back_to_the_same_eigenvalue(tmp_path):
     results = run_stages(tmp_path, input=SYNTHETIC, **config)
     rows = results.read("eigenvalues").itertuples()
     for row, name in zip(rows, ("pathsample/full", "discotress/d1_t0.2"), strict=True):
-        rates = ljnet.read(results.folder / "exports" / name, rate_temperature=0.2).to_sparse(0.2)
-        spectrum = np.sort(-np.linalg.eigvals(rates.toarray()).real)
-        assert math.log(spectrum[row.rank]) == pytest.approx(row.log_eigenvalue, abs=1e-5)
+        folder = results.folder / "exports" / name
+        record = pd.read_csv(folder / "ids.csv", index_col="id")["record"][row.sink]
+        again = run_stages(tmp_path / name, input=folder, sinks=int(record), temperatures=0.2)
+        (back,) = again.read("eigenvalues").itertuples()
+        assert (back.status, back.rank) == ("certified", row.rank)
+        assert back.log_eigenvalue == pytest.approx(row.log_eigenvalue, abs=1e-11)
+
+
+def test_an_irreversible_export_reads_back_to_the_same_eigenvalue(tmp_path):
+    wanted = {"format": "discotress", "temperature": 0.08}
+    first = run_stages(tmp_path, input=MOTOR, temperatures=0.08, exports=wanted)
+    folder = first.folder / "exports/discotress/full_t0.08"
+    (row,) = first.read("eigenvalues").itertuples()
+    record = pd.read_csv(folder / "ids.csv", index_col="id")["record"][row.sink]
+    again = run_stages(tmp_path / "again", input=folder, sinks=int(record), temperatures=0.08)
+    assert again.read("eigenvalues")["log_eigenvalue"][0] == pytest.approx(
+        row.log_eigenvalue, abs=1e-10
+    )
+
+
+@pytest.mark.parametrize("name", ["five-state", "motor"])
+def test_the_bundled_examples_match_a_dense_solver(tmp_path, name):
+    results = run_stages(tmp_path, configfile=HOME / f"config/{name}.yaml")
+    rows = results.read("eigenvalues")
+    assert set(rows["status"]) == {"followed"} and not warned(results)
+    for row in rows[rows["temperature"] == rows["temperature"].max()].itertuples():
+        spectrum = -np.linalg.eigvals(results.component.to_sparse(row.temperature).toarray())
+        ours = complex(math.exp(row.log_eigenvalue), row.frequency)
+        assert abs(spectrum - ours).min() < 1e-9 * abs(ours)
+    if name == "motor":
+        assert rows["frequency"].iloc[0] == 0 < rows["frequency"].iloc[-1]
+
+
+@pytest.mark.parametrize(
+    ("file", "network"), [("five-state.csv", synthetic.five_state), ("motor.csv", synthetic.motor)]
+)
+def test_the_bundled_examples_are_what_their_generators_make(file, network):
+    stored, made = ljnet.read(HOME / "resources" / file), network()
+    assert list(stored.ids) == list(made.ids)
+    np.testing.assert_allclose(stored.log_rates(1), made.log_rates(1), rtol=1e-13)
+
+
+def write_arcs(network, path):
+    ends = {"tail": network.ids[network.tail], "head": network.ids[network.head]}
+    frame = pd.DataFrame(ends | {"exponent": network.exponent})
+    frame["prefactor"] = np.exp(network.log_prefactor)
+    if path.suffix == ".parquet":
+        frame.to_parquet(path)
+    else:
+        frame.to_csv(path, sep="\t" if path.suffix == ".tsv" else ",", index=False)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "parquet", "npz", "mtx"])
+def test_a_reversible_chain_is_certified_in_any_format(tmp_path, suffix):
+    landscape, path = synthetic.landscape(12), tmp_path / f"chain.{suffix}"
+    rates, config = landscape.to_sparse(0.5), {"rate_temperature": 0.5}
+    if suffix == "npz":
+        scipy.sparse.save_npz(path, rates)
+    elif suffix == "mtx":
+        scipy.io.mmwrite(path, rates)
+    else:
+        write_arcs(landscape.to_network(), path)
+        config = {}
+    results = run_stages(tmp_path, input=path, temperatures=0.5, **config)
+    (row,) = results.read("eigenvalues").itertuples()
+    spectrum = np.sort(-np.linalg.eigvals(rates.toarray()).real)
+    assert row.status == "certified" and len(results.read("currents"))
+    assert row.log_eigenvalue == pytest.approx(math.log(spectrum[row.rank]), abs=1e-8)

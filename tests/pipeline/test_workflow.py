@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import expected
 import pytest
@@ -33,14 +34,41 @@ def finished(tmp_path_factory):
     return folder, call([*COMMANDS["ljnet"], write_config(folder, **CONFIG)], folder)
 
 
-def test_lj38_matches_its_reference_values(tmp_path, data):
-    config = write_config(tmp_path, **expected.config_for(data / "lj38"))
+def assert_reported(results):
+    assert results.report.read_text(encoding="utf-8").rstrip().endswith("</html>")
+    drawn = {path.stem for path in results.figures.parent.glob("*.png")}
+    assert drawn == {path.stem for path in results.figures.parent.glob("*.pdf")} >= {"arrhenius"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "sets", "states"), [("lj38", 116, 900), ("lj13", 269, 1510)])
+def test_from_raw_files_to_the_reference_values_and_figures(tmp_path, data, name, sets, states):
+    config = write_config(tmp_path, **expected.config_for(data / name))
+    call([*SNAKEMAKE, "--cores", 2, "--configfile", config], tmp_path)
+    results = Results(tmp_path / "results" / name)
+    expected.check_hierarchy(results, data / name)
+    expected.check_eigenvalues(results, data / name)
+    expected.check_currents(results, data / name)
+    assert (len(results.read("maximal_sets")), len(results.read("membership"))) == (sets, states)
+    assert_reported(results)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["pele/lj15.sqlite", "discotress"])
+def test_other_programs_files_run_to_a_report(tmp_path, data, source):
+    call([*LJNET, "run", data / source], tmp_path)
+    assert_reported(Results(tmp_path / "results" / Path(source).stem))
+
+
+@pytest.mark.slow
+def test_the_sample_rule_runs_only_on_request_and_builds_the_input(tmp_path):
+    config = write_config(tmp_path, input="lj7", sample={"atoms": 7, "minutes": 0.05})
+    assert "sample" not in planned(tmp_path, config)
+    assert "lj7 does not exist" in call([*COMMANDS["snakemake"], config], tmp_path, status=1)
+    call([*SNAKEMAKE, "sample", "--cores", 2, "--configfile", config], tmp_path)
     call([*COMMANDS["snakemake"], config], tmp_path)
-    results = Results(tmp_path / "results/lj38")
-    expected.check_hierarchy(results, data / "lj38")
-    expected.check_eigenvalues(results, data / "lj38")
-    expected.check_currents(results, data / "lj38")
-    assert (len(results.read("maximal_sets")), len(results.read("membership"))) == (116, 900)
+    energies = Results(tmp_path / "results/lj7").read("component/minima")["energy"]
+    assert sorted(energies) == pytest.approx([-16.505384, -15.935043, -15.593211, -15.533060])
 
 
 def test_a_run_stays_in_its_folder_and_says_what_it_did(finished):

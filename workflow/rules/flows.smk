@@ -7,6 +7,7 @@ rule currents:
         results.tables(*CURRENT_TABLES),
     log:
         results.log("currents"),
+    priority: 2
     threads: plan.threads
     resources:
         mem_mb=plan.memory(3000),
@@ -27,7 +28,8 @@ rule passages:
         results.table("passages"),
     log:
         results.log("passages"),
-    priority: 1
+    # Early, since a wrong id among its sets must not end a run that is nearly done.
+    priority: 3
     threads: plan.threads
     resources:
         mem_mb=plan.memory(2000),

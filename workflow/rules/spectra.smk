@@ -5,7 +5,7 @@ rule reduce:
         results.tables("lumps/{reduction}", "work/orders/{reduction}"),
     log:
         results.log("reduce-{reduction}"),
-    priority: 1
+    priority: 3
     resources:
         mem_mb=plan.memory(500),
     params:
@@ -23,6 +23,8 @@ rule eigenvalues:
         results.table("work/eigenvalues/{reduction}/{chunk}of{chunks}"),
     log:
         results.log("eigenvalues-{reduction}-{chunk}of{chunks}"),
+    # The longest jobs start first, so that no core idles at the end.
+    priority: lambda wildcards: 1 if plan.reductions[wildcards.reduction].delta_min else 2
     threads: plan.threads
     resources:
         mem_mb=plan.memory(2000),

@@ -1,7 +1,6 @@
 rule parse:
     input:
-        # The stamp follows their content, so a copy or a touch reruns nothing.
-        ancient(lambda wildcards: list(plan.layout.files)),
+        # It stands for the content of the user's files: an edit is noticed, a copy or touch is not.
         plan.stamps("input"),
     output:
         DATABASE,
@@ -37,6 +36,7 @@ rule sweep:
         results.table("hierarchy"),
     log:
         results.log("sweep"),
+    priority: 4
     resources:
         mem_mb=plan.memory(300),
     script:
@@ -50,6 +50,7 @@ rule maximal_sets:
         results.tables("maximal_sets", "membership"),
     log:
         results.log("maximal_sets"),
+    priority: 4
     resources:
         mem_mb=plan.memory(300),
     script:
@@ -65,7 +66,7 @@ rule modes:
         results.tables("cycles", "geometries"),
     log:
         results.log("modes"),
-    priority: 2
+    priority: 3
     resources:
         mem_mb=plan.memory(300),
     params:

@@ -99,7 +99,9 @@ def _flaw(source: list[Label], target: list[Label]) -> str:
 
 
 def _some(labels: Sequence[Label]) -> str:
-    return ", ".join(map(str, labels[:5])) + (", ..." if len(labels) > 5 else "")
+    return ", ".join(map(str, labels[:5])) + (
+        f" and {len(labels) - 5:,} more" if labels[5:] else ""
+    )
 
 
 def _labels(network: AnyNetwork, texts: Sequence[str]) -> list[Label]:

@@ -68,7 +68,7 @@ def collect(results: Results, reductions: Sequence[Bounds], parts: Sequence[str]
     network = results.component
     hierarchy = ljnet.sweep(network)
     modes = [hierarchy.mode(sink) for sink in sinks]
-    results.write("predictions", analysis.predictions(network, hierarchy, modes, frame))
+    results.write("predictions", analysis.predictions(network, modes, frame))
     low, high = frame["temperature"].min(), frame["temperature"].max()
     results.write("heat_capacity", analysis.heat_capacity(network, low, high))
 
