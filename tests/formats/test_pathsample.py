@@ -93,6 +93,7 @@ WARNED = {
     },
     "min.A, line 3: the id 0": {"min_A": "2\n1\n0\n"},
     "min.A, line 3: the count on line 1 is 1": {"min_A": "1\n4\n5\n"},
+    "min.B is empty": {"min_B": ""},
     "min.data, line 1: this was taken for a title": {"min_data": "LJ38 minima\n" + MIN},
 }
 

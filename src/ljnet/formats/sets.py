@@ -47,6 +47,8 @@ def read_set(
             f"{path}, line {announced_on}: the count is {announced}, but the file goes on with "
             f"{counted(found, 'id')}. It must begin with the number of ids that follow."
         )
+    if announced is None and not found:
+        warnings.append(f"{path.name} is empty, so it gives no set of states.")
     if zero_on:
         warnings.append(
             f"{path.name}, line {zero_on}: the id 0 names no state, since ids count from 1. "
