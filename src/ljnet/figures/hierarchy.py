@@ -1,0 +1,83 @@
+"""The whole network at a glance: its barriers Δ_k, and its heat capacity."""
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from ljnet.figures import style, words
+from ljnet.figures.style import Captioned
+from ljnet.figures.tables import MissingData, Tables
+
+
+def barriers(tables: Tables) -> Captioned:
+    """Δ_k against k, with the chosen modes marked."""
+    k, delta = (tables["hierarchy"][name].to_numpy() for name in ("k", "delta"))
+    many = len(k) > 100
+    figure = style.blank(style.WIDE if many else style.NARROW, 3.1)
+    panels = figure.subplots(1, 1 + many, sharey=True, squeeze=False)[0]
+    marked = tables.modes[: len(style.MARKERS)]
+    for axes, x in zip(panels, (k, np.log(k)), strict=False):
+        at = style.distinct(x, delta)
+        size = 2 if many else 4
+        axes.plot(k[at], delta[at], "o", c="black", ms=size, mew=0, rasterized=len(k) > style.DENSE)
+        for mode, marker, colour in zip(marked, style.MARKERS, style.PALETTE, strict=False):
+            label = (
+                f"Sink {style.plain(mode.sink)}: k = {mode.k:,}, Δ = {words.barrier(mode.delta)}"
+            )
+            axes.plot(mode.k, mode.delta, marker, c=colour, mfc="none", ms=8, mew=1.2, label=label)
+        axes.set_xlabel("$k$")
+    panels[0].set_ylabel(r"Barrier $\Delta_k$")
+    panels[0].xaxis.set_major_locator(MaxNLocator(4 if many else 8, integer=True, min_n_ticks=1))
+    panels[0].xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    if many:
+        panels[0].set_title("(a)")
+        panels[1].set(xscale="log", title="(b)")
+    else:
+        panels[0].set_xlim(0.5, len(k) + 0.5)
+    style.legend(figure, panels[0], 1 + many)
+    figure.caption = (
+        "The barrier Δₖ of each mode, slowest first"
+        + (", with k on (a) a linear and (b) a logarithmic axis. " if many else ". ")
+        + "As T → 0, the k-th eigenvalue tends to Aₖ exp(−Δₖ/T)."
+    )
+    if len(k) > 1:
+        widest = int(np.diff(delta).argmin())
+        figure.caption += (
+            f" The {len(k):,} barriers run from {words.barrier(delta[0])} down to "
+            f"{words.barrier(delta[-1])}. The widest gap, which would separate time scales, is "
+            f"{words.barrier(delta[widest] - delta[widest + 1])}, after k = {k[widest]:,}."
+        )
+    return figure
+
+
+def heat_capacity(tables: Tables) -> Captioned:
+    """The configurational heat capacity, with its peaks and the first mode's kink."""
+    frame = tables["heat_capacity"]
+    if frame.empty:
+        raise MissingData("The network is irreversible, so it has no potential energy.")
+    if tables.rate_temperature is not None:
+        raise MissingData("Rates at a single temperature give no energies, so no heat capacity.")
+    figure = style.blank(style.NARROW, 3.2)
+    axes = figure.subplots()
+    axes.plot(frame["temperature"], frame["heat_capacity"], c="black")
+    peaks = frame[frame["peak"]]
+    tallest = peaks.nlargest(len(style.MARKERS), "heat_capacity").sort_index()
+    for peak, marker in zip(tallest.itertuples(), style.MARKERS, strict=False):
+        label = f"Peak, T = {peak.temperature:.3g}"
+        axes.plot(peak.temperature, peak.heat_capacity, marker, c=style.RED, ms=5, label=label)
+    mode = tables.modes[0]
+    if np.isfinite(kink := tables.of("predictions", mode)["kink_temperature"].iloc[0]):
+        label = f"Kink of sink {style.plain(mode.sink)}, T = {kink:.3g}"
+        axes.axvline(kink, c=style.GREY, lw=0.8, ls=":", label=label)
+    axes.set(xlabel="Temperature $T$", ylabel=r"Configurational heat capacity / $k_\mathrm{B}$")
+    axes.set_ylim(bottom=0)
+    axes.margins(x=0)
+    if len(axes.lines) > 1:
+        style.legend(figure, axes)
+    found = words.listed([f"{t:.3g}" for t in peaks["temperature"]])
+    figure.caption = (
+        f"The heat capacity from the harmonic superposition of the {tables.network.size:,} "
+        f"connected {tables.states}, less the constant part of the vibrations. "
+        + (f"It peaks at T = {found}. " if found else "It has no peak in this range. ")
+        + f"It counts only the {tables.states} in the database, so it is least reliable when hot."
+    )
+    return figure

@@ -1,0 +1,178 @@
+"""The tables of one run, as the figures and the report ask for them."""
+
+import json
+import os
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ljnet import formats
+from ljnet.arrays import Floats, Label
+from ljnet.asymptotics import Mode
+from ljnet.errors import InputError
+from ljnet.network import AnyNetwork, Landscape
+
+FOUND = ("certified", "followed", "mixed")
+
+
+class MissingData(InputError):
+    """This run has nothing to draw a figure from. The message is the reason, for the report."""
+
+
+class Tables:
+    """A results folder. Each table is read once, when it is first asked for."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._read: dict[str, pd.DataFrame] = {}
+        path = self.folder / "settings.json"
+        try:
+            self.config = path.read_text(encoding="utf-8")
+            self.settings: dict[str, Any] = json.loads(self.config)
+        except (FileNotFoundError, NotADirectoryError, ValueError):
+            raise InputError(
+                f"{path} is missing or damaged, so this is not the folder of a finished run. "
+                "Give results/NAME, after `ljnet run`."
+            ) from None
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._read:
+            self._read[name] = formats.read_table(self.folder / f"{name}.parquet")
+        return self._read[name]
+
+    def of(self, name: str, mode: Mode, **equal: object) -> pd.DataFrame:
+        """One mode's rows of a table; of those, the ones with the given values."""
+        frame = self[name]
+        chosen = frame["sink"] == mode.sink
+        for column, value in equal.items():
+            chosen &= frame[column] == value
+        return frame[chosen]
+
+    @cached_property
+    def network(self) -> AnyNetwork:
+        """The largest component."""
+        network: AnyNetwork = formats.read_network(self.folder / "component")
+        return network
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        """The modes that were continued, in the order of the config."""
+        sinks, hierarchy = self.settings["sinks"], self["hierarchy"]
+        rows = hierarchy.loc[hierarchy["sink"].isin(sinks), [f.name for f in fields(Mode)]]
+        found = {row["sink"]: Mode(**row) for row in rows.to_dict("records")}
+        return [found[sink] for sink in sinks]
+
+    @cached_property
+    def ground(self) -> Label:
+        """The state that holds all the probability as T → 0."""
+        ground: Label = self["hierarchy"]["absorbing_sink"].iloc[:1].tolist()[0]
+        return ground
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the input came from one of ljnet's generators."""
+        return self.network.origin.format == "synthetic"
+
+    @property
+    def rate_temperature(self) -> float | None:
+        """T0, where the input gave rates at one temperature only."""
+        return self.network.origin.rate_temperature
+
+    @property
+    def reversible(self) -> bool:
+        """Whether the network has a potential."""
+        return self.network.as_landscape() is not None
+
+    @property
+    def state(self) -> str:
+        """What the user calls a state."""
+        return "minimum" if isinstance(self.network, Landscape) else "state"
+
+    @property
+    def states(self) -> str:
+        """The plural of `state`."""
+        return "minima" if isinstance(self.network, Landscape) else "states"
+
+    @property
+    def energy(self) -> str:
+        """What to call the potential. One that comes from rates at T0 is no energy."""
+        return "energy" if self.rate_temperature is None else "potential"
+
+    def count(self, number: int) -> str:
+        """A number of states, in words."""
+        return f"{number:,} {self.state if number == 1 else self.states}"
+
+    @property
+    def landscape(self) -> Landscape:
+        """The network with its potential."""
+        landscape = self.network.as_landscape()
+        if landscape is None:
+            raise MissingData("The network is irreversible, so it has no potential energy.")
+        return landscape
+
+    @cached_property
+    def heights(self) -> Floats:
+        """Each state's energy above the ground state."""
+        return self.landscape.energy - self.landscape.energy.min()
+
+    def bond_orders(self, ids: ArrayLike | None = None) -> Floats:
+        """Q4 and Q6 of some states, or of all, in two rows. NaN where they are unknown."""
+        network = self.network
+        if not isinstance(network, Landscape) or network.q4 is None or network.q6 is None:
+            raise MissingData("The input has no coordinates, so there are no Q₄ and Q₆.")
+        if not np.isfinite(network.q4 + network.q6).any():
+            raise MissingData("No minimum of the largest component has a Q₄ and a Q₆.")
+        at = slice(None) if ids is None else network.locate(ids)
+        return np.array([network.q4[at], network.q6[at]])
+
+    def curves(self, mode: Mode) -> list[pd.DataFrame]:
+        """A mode's eigenvalues, one frame a network, from the most reduced to the least."""
+        sizes = self["reductions"].sort_values(
+            ["states", "v_max", "delta_min"], ascending=[True, True, False]
+        )
+        return [
+            self.of("eigenvalues", mode, v_max=v_max, delta_min=delta_min).sort_values(
+                "temperature"
+            )
+            for v_max, delta_min in zip(sizes["v_max"], sizes["delta_min"], strict=True)
+        ]
+
+    def best_curve(self, mode: Mode) -> pd.DataFrame:
+        """The curve of the largest network that has any eigenvalue; failing that, the largest."""
+        curves = self.curves(mode)
+        return ([curve for curve in curves if curve["status"].isin(FOUND).any()] or curves)[-1]
+
+    def flow_temperatures(self, name: str, mode: Mode, most: int) -> list[float]:
+        """Up to ``most`` of the temperatures that a mode has in ``currents`` or ``emission``."""
+        if name == "currents" and not self.reversible:
+            raise MissingData("The network is irreversible, so it has no eigencurrents.")
+        # The small table `spread` has a row wherever those two have any.
+        found = np.sort(self.of("spread", mode)["temperature"].to_numpy(float))
+        if len(found):
+            temperatures: list[float] = found[evenly(len(found), most)].tolist()
+            return temperatures
+        self.path(mode)
+        raise MissingData(
+            "The mode has no real eigenvector at any of the current_temperatures: "
+            "it is complex or lost there, or none were set."
+        )
+
+    def path(self, mode: Mode, temperature: float | None = None) -> pd.DataFrame:
+        """The MinMax path, or the dominant channel at a temperature."""
+        if temperature is not None:
+            return self.of("paths", mode, kind="channel", temperature=temperature)
+        path = self.of("paths", mode, kind="minmax")
+        if path.empty:
+            raise MissingData("Paths and currents were not computed; the warnings say why.")
+        return path
+
+
+def evenly(count: int, most: int) -> list[int]:
+    """Up to ``most`` of the positions below ``count``, evenly spaced, with both ends."""
+    positions: list[int] = np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+    return positions
