@@ -19,7 +19,7 @@ def landscape(size: int, seed: int = 0) -> Landscape:
     _check(size, 2)
     rng = np.random.default_rng(seed)
     state = np.arange(size)
-    parent = (state * rng.random(size) ** 1.5).astype(np.int64)
+    parent = (state * rng.random(size) ** 1.5).astype(np.int32)
     parent[:6] = [0, 1, 1, 0, 1, 1][:size]
     funnel = graphs.roots(parent)
     step = rng.exponential(0.6, size) - 0.1
@@ -69,7 +69,7 @@ def irreversible(size: int, seed: int = 0) -> Network:
 
 def five_state() -> Network:
     """The example of Cameron and Gan's paper, with every prefactor 1."""
-    exponents = {
+    exponents: dict[str, dict[str, float]] = {
         "a": {"b": 1, "c": 5, "d": 1.8, "e": 2},
         "b": {"a": 10, "c": 3},
         "c": {"a": 2, "b": 2.6, "d": 3.2},

@@ -16,10 +16,10 @@ class Eigenpair:
 
     Attributes
     ----------
-    status : For a reversible network, ``certified`` (the share is above a half, so this is the
-        mode) or ``mixed`` (a true eigenpair, the best found, but not proven to be the mode). For an
-        irreversible one, ``followed``. For either, ``absent`` if a reduction removed the mode, and
-        ``lost`` if no pair passed its checks.
+    status : ``certified``: reversible, with a share above a half, so this is the mode.
+        ``followed``: irreversible, and continued from a temperature where it is unmistakable.
+        ``mixed``: a true eigenpair, the best found, but no single one is the mode.
+        ``absent``: a reduction removed the mode. ``lost``: no pair passed its checks.
     log_eigenvalue : ln λ. NaN if ``absent`` or ``lost``, and then there are no vectors.
     log_frequency : ln ω; minus infinity for a real eigenvalue.
     rank : How many eigenvalues are slower, the zero included. None if irreversible.

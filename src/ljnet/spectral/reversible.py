@@ -162,7 +162,7 @@ def _polish(probe: Probe, root: Wide, ritz: Ritz) -> Found | None:
                 break
             image = _through(near, root, scaled_root, y)
             # From the solution and its right-hand side: yᵀKy itself would be all cancellation.
-            ratio, y = under + (y @ image) / (image @ image), image / np.linalg.norm(image)
+            ratio, y = under + float(y @ image / (image @ image)), image / np.linalg.norm(image)
             if not ratio > 0:
                 return None
             if abs(ratio - under - offset * ratio) < 0.5 * offset * ratio:

@@ -14,7 +14,7 @@ from ljnet.asymptotics import Mode, sweep
 from ljnet.errors import InputError
 from ljnet.network import AnyNetwork
 from ljnet.reduction import Reduction, reduce
-from ljnet.spectral import irreversible, passages, reversible
+from ljnet.spectral import following, passages, reversible
 from ljnet.spectral.chain import Chain
 from ljnet.spectral.result import Eigenpair
 from ljnet.spectral.structure import Structure
@@ -111,19 +111,20 @@ class Solver:
         return Rates(self.ids, tail[arcs], head[arcs], log_rate[arcs], log_stationary)
 
     def _chain(self, temperature: float) -> Chain:
-        whole = self._whole
-        weights = whole and passages.stationary(whole._chain(temperature))[whole._place]
+        weights = None
+        if whole := self._whole:
+            weights = passages.stationary(whole._chain(temperature))[whole._place]
         return Chain.at(self._structure, temperature, weights)
 
     def _sets(self, source: ArrayLike, target: ArrayLike) -> tuple[Mask, Mask]:
         masks = np.zeros((2, len(self.ids)), bool)
         for mask, ids in zip(masks, (source, target), strict=True):
-            members = list(ids) if isinstance(ids, set | frozenset) else ids
+            members: Any = list(ids) if isinstance(ids, set | frozenset) else ids
             states = self.reduction.network.locate([members] if np.isscalar(members) else members)
             mask[self._place[self.reduction.lump[states]]] = True
         if not masks.any(axis=1).all():
             raise InputError("The source and the target each need at least one state.")
-        if (both := masks.all(axis=0)[self._place]).any():
+        if (both := (masks[0] & masks[1])[self._place]).any():
             raise InputError(f"Both the source and the target hold {self.ids[both][0]}.")
         return masks[0], masks[1]
 
@@ -170,16 +171,17 @@ class Solver:
         right[self._place[self.reduction.lump[members]]] = 1
         if left @ right != 1:
             raise InputError(f"The mode of sink {mode.sink} belongs to another network.")
-        follower = irreversible.Follower(self._chain, mode.delta, mode.log_prefactor, left, right)
-        for temperature, pair in zip(grid, follower.follow(grid), strict=True):
+        follower = following.Follower(self._chain, mode.delta, mode.log_prefactor, left, right)
+        for temperature in grid:
+            pair, tied = follower.at(temperature)
             if pair is None:
                 yield Eigenpair(temperature=temperature, status="lost", ids=self.ids)
                 continue
-            turn = (left @ pair.right) or 1.0
+            turn: Any = (left @ pair.right) or 1.0
             turn /= abs(turn)
             yield Eigenpair(
                 temperature=temperature,
-                status="followed",
+                status="mixed" if tied else "followed",
                 log_eigenvalue=pair.log_size + float(np.log(pair.phase.real)),
                 log_frequency=pair.log_size + float(Wide.of(pair.phase.imag).log()),
                 error=pair.error,
