@@ -13,7 +13,7 @@ from formats.samples import POINTS, TEXTS, contents, refusal, warned, write
 import ljnet
 from ljnet import InputError, formats
 from ljnet.formats import tables
-from ljnet.network import Network
+from ljnet.network import Network, Origin
 
 
 @pytest.fixture
@@ -89,6 +89,14 @@ def test_a_stored_network_is_an_input(landscape, stored):
     network = formats.read(stored, rate_convention="pathsample")
     assert (contents(network), warned(network)) == (contents(landscape), "")
     assert "written with rate_convention 'pathsample'" in warned(formats.read(stored))
+
+
+def test_a_generated_network_stays_labelled(landscape, stored):
+    assert formats.read(stored).origin.format == "parquet"
+    formats.write_network(replace(landscape, origin=Origin("synthetic")), stored)
+    assert formats.read(stored).origin.format == "synthetic"
+    write(stored, {"a.csv": "# Synthetic: a motor\n" + TEXTS["arcs"]["arcs.csv"]})
+    assert formats.read(stored / "a.csv").origin.format == "synthetic"
 
 
 def test_tables_that_another_program_wrote(landscape, stored):

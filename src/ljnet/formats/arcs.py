@@ -15,7 +15,7 @@ from ljnet.arrays import Floats
 from ljnet.errors import InputError
 from ljnet.formats import _fields, checks, columns, labels, limits, records, stream, tables
 from ljnet.formats.fields import Rows, Scanner, joined
-from ljnet.formats.layout import EXPECTED, Layout
+from ljnet.formats.layout import EXPECTED, SYNTHETIC, Layout
 from ljnet.formats.places import Places, counted, first, sealed, shown
 from ljnet.formats.stream import Block
 from ljnet.formats.typed import TypedTable
@@ -55,9 +55,15 @@ def read(layout: Layout) -> Network:
         head=head,
         exponent=numbers["exponent"],
         log_prefactor=places.log_prefactors(numbers),
-        origin=Origin(warnings=tuple(warnings)),
+        origin=Origin(
+            SYNTHETIC if not typed and _is_synthetic(path) else "arcs", warnings=tuple(warnings)
+        ),
     )
     return checks.with_oddities(network, places)
+
+
+def _is_synthetic(path: Path) -> bool:
+    return next(stream.blocks(path)).text[:99].lower().startswith(f"# {SYNTHETIC}".encode())
 
 
 def _read_parquet(path: Path, warnings: list[str]) -> _Columns:

@@ -30,7 +30,9 @@ def read(layout: Layout, ids: Sequence[Label]) -> dict[Label, Floats]:
         labels = table.labels(at["id"])
         wanted = pd.Index(labels).isin(ids) & pd.Index(table.labels(at["kind"])).isin(KINDS[:1])
         start = 0
-        for batch in file.iter_batches(1024, columns=[table.names[at["coordinates"]]]):
+        for batch in file.iter_batches(
+            1024, columns=[table.names[at["coordinates"]]], use_threads=False
+        ):
             for row in np.flatnonzero(wanted[start : start + len(batch)]).tolist():
                 try:
                     points = np.array(batch.column(0)[row].as_py(), np.float64).ravel()

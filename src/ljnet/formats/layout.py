@@ -11,6 +11,8 @@ from ljnet.formats import stream
 
 PathLike = str | os.PathLike[str]
 EXPORT_NOTE = "export.json"
+# The origin's format for a generated network. It survives storage, so that reports can say so.
+SYNTHETIC = "synthetic"
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def read_network(folder: PathLike) -> AnyNetwork:
 
 
 def read(layout: Layout) -> AnyNetwork:
-    """Such a folder as an input: checked afresh, and keeping only its sets and its T0."""
+    """Such a folder as an input: checked afresh, and keeping only its kind, sets and T0."""
     network, places = _read(layout.files[0], layout.files[1], layout.landscape, limited=True)
     checks.require_connections(places.path, network.size, len(network.ends[0]))
     stored = network.origin
@@ -90,7 +90,9 @@ def read(layout: Layout) -> AnyNetwork:
         tuple(network.ids[pd.Index(network.ids).isin(members)].tolist()) if members else ()
         for members in (stored.set_a, stored.set_b)
     )
-    origin = Origin(set_a=set_a, set_b=set_b, rate_temperature=stored.rate_temperature)
+    origin = Origin(
+        stored.format, set_a=set_a, set_b=set_b, rate_temperature=stored.rate_temperature
+    )
     return checks.with_oddities(replace(network, origin=origin), places)
 
 

@@ -23,7 +23,7 @@ from ljnet.formats import (
     pele,
     stream,
 )
-from ljnet.formats.layout import EXPORT_NOTE, Layout, PathLike, detect, passed_over
+from ljnet.formats.layout import EXPORT_NOTE, SYNTHETIC, Layout, PathLike, detect, passed_over
 from ljnet.formats.places import shown
 from ljnet.network import AnyNetwork
 
@@ -91,7 +91,7 @@ def read(
     listing = "".join(f"{digest}  {name}\n" for name, digest in files.items())
     origin = replace(
         network.origin,
-        format=layout.format,
+        format=SYNTHETIC if network.origin.format == SYNTHETIC else layout.format,
         checksum=hashlib.sha256(os.fsencode(listing)).hexdigest(),
         files=files,
         warnings=(*warnings, *network.origin.warnings),

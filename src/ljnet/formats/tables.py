@@ -1,6 +1,7 @@
 """Parquet tables, and the metadata that every one of them carries."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,7 +36,7 @@ def write_table(
 def read_table(path: PathLike) -> pd.DataFrame:
     """A table as a frame. Raises InputError if it is damaged or of a newer format version."""
     with opened(Path(path)) as file:
-        return file.read().to_pandas()
+        return file.read(use_threads=False).to_pandas(use_threads=False)
 
 
 def read_metadata(path: PathLike) -> dict[str, Any]:
@@ -82,7 +83,9 @@ def store(table: pa.Table, path: Path, checksum: str, extra: Mapping[str, Any] |
 def opened(path: Path) -> Iterator[pq.ParquetFile]:
     """An open Parquet file. Damage found while it is open is raised as InputError."""
     try:
-        with stream.opened(path) as raw:
+        # Arrow gets a file of its own: a worker thread that still held a Python file when the
+        # interpreter ended would abort it. `stream.opened` gives the usual errors.
+        with stream.opened(path), pa.OSFile(os.fsencode(path)) as raw:
             file = pq.ParquetFile(raw, page_checksum_verification=True, pre_buffer=False)
             metadata(file, path)
             yield file
