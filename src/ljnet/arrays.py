@@ -28,7 +28,13 @@ def _vector(values: ArrayLike, name: str, size: int | None) -> NDArray[Any]:
 
 def frozen(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
     """A contiguous read-only array that no writeable array of the caller's can change."""
-    if array.flags.writeable or array.dtype != dtype or not array.flags.c_contiguous:
+    owner = array.base if isinstance(array.base, np.ndarray) else array
+    if (
+        owner.flags.writeable
+        or array.flags.writeable
+        or array.dtype != dtype
+        or not array.flags.c_contiguous
+    ):
         array = np.array(array, dtype=dtype, order="C")
         array.flags.writeable = False
     return array
@@ -76,7 +82,7 @@ def labels(values: ArrayLike, name: str, size: int | None = None) -> Labels:
 
 
 def _widest(whole_numbers: NDArray[Any]) -> Any:
-    fits = -(2**63) <= whole_numbers.min() and whole_numbers.max() < 2**63
+    fits = whole_numbers.min() >= -(2**63) and whole_numbers.max() < 2**63
     return np.int64 if fits else np.float64
 
 

@@ -69,19 +69,26 @@ def largest_share(chain: Chain, sink: int, absorbing_sink: int, guess: float) ->
     resistance = chain.absorbed(ends < 0).solve(Wide.of(ends > 0))[sink]
     probe = Probe(chain, Wide.of(ends), resistance, guess)
     root = chain.weight.sqrt()
+    probe = _near_median(probe, 0.25)
+    # Usually one Ritz pair dominates at once. Once Lanczos has cost about as much as a
+    # factorisation, Rayleigh quotient iteration is the quicker way to finish it.
+    ritz = _ritz_pairs(probe, root, 4 + chain.structure.panels.max_height // 100)[0][0]
+    best = _polish(probe, root, ritz) if ritz.share > 0.5 and _centred(ritz) else None
+    if best and best.share > 0.5:
+        return best
+
+    best = None
     for window in (0.25, 0.01):
         probe = _near_median(probe, window)
-        candidates, seen = _ritz_pairs(probe, root)
+        candidates, seen = _ritz_pairs(probe, root, LANCZOS_STEPS)
         # A share above a half can hide only in a part of the spectrum that this shift cannot see.
         if candidates[0].share > 0.5 or seen > 0.55:
             break
     for _ in range(4):
-        if 1 / 30 < candidates[0].ratio < 30:
+        if _centred(candidates[0]):
             break
         probe = probe.moved(probe.log_shift + np.log(candidates[0].ratio))
-        candidates, _ = _ritz_pairs(probe, root)
-
-    best = None
+        candidates, _ = _ritz_pairs(probe, root, LANCZOS_STEPS)
     for ritz in candidates:
         if best and best.share > 0.99 * ritz.share:
             break
@@ -116,6 +123,11 @@ def _near_median(probe: Probe, window: float) -> Probe:
     return probe
 
 
+def _centred(ritz: Ritz) -> bool:
+    """Whether the shift is near enough for the eigenvalue to keep its digits in θ."""
+    return 1 / 30 < ritz.ratio < 30
+
+
 def _start(probe: Probe, root: Wide) -> Floats:
     """The response as a y, scaled so that (yᵀy_j)² is pair j's share times θ_j (1 - θ_j)."""
     return (root * probe.response * (probe.shift / probe.resistance).sqrt()).value
@@ -125,7 +137,7 @@ def _through(factor: Factor, root: Wide, scaled_root: Wide, y: Floats) -> Floats
     return (scaled_root * factor.solve(root * Wide.of(y))).value
 
 
-def _ritz_pairs(probe: Probe, root: Wide) -> tuple[list[Ritz], float]:
+def _ritz_pairs(probe: Probe, root: Wide, limit: int) -> tuple[list[Ritz], float]:
     """The three largest shares by Lanczos on θ = σ / (λ + σ), and the sum of all that it saw."""
     constant = root.shape_only
     constant /= np.linalg.norm(constant)
@@ -136,9 +148,7 @@ def _ritz_pairs(probe: Probe, root: Wide) -> tuple[list[Ritz], float]:
 
     start = deflated(_start(probe, root))
     weight = start @ start
-    steps = arnoldi(
-        lambda y: deflated(_through(probe.factor, root, scaled_root, y)), start, LANCZOS_STEPS
-    )
+    steps = arnoldi(lambda y: deflated(_through(probe.factor, root, scaled_root, y)), start, limit)
     for basis, matrix, rest in steps:  # noqa: B007
         theta, vectors = eigh_tridiagonal(np.diag(matrix), np.diag(matrix, -1))
         theta = np.clip(theta, 1e-13, 1 - 1e-13)
