@@ -195,7 +195,7 @@ def _plot(
     low, high = axes.get_ylim()
     spare = max(0.01 - (high - low), 0) / 2
     axes.set_ylim(low - spare, high + spare)
-    style.decades(axes, 7 if axes.get_subplotspec() else 5)
+    style.decades(axes, 9 if axes.get_subplotspec() else 5)
     return list(dict.fromkeys(networks))
 
 
@@ -220,7 +220,7 @@ def _inset(axes: Axes, tables: Tables, mode: Mode, curves: list[pd.DataFrame]) -
             inset = axes.inset_axes((left, bottom, width, height), zorder=6)
             beta = 1 / hot[[-1, 0]]
             _plot(inset, tables, mode, curves, beta + 0.04 * np.ptp(beta) * np.array([-1, 1]))
-            inset.xaxis.set_major_locator(MaxNLocator(4))
+            inset.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
             inset.tick_params(labelsize=style.SMALL - 0.5, length=2, pad=1.5)
             return float(hot[0])
     return None

@@ -12,7 +12,19 @@ import ljnet
 from ljnet.arrays import Label
 from ljnet.asymptotics import Mode
 from ljnet.errors import InputError
-from ljnet.figures import arrhenius, hierarchy, style, words
+from ljnet.figures import (
+    arrhenius,
+    bond_order,
+    disconnectivity,
+    distributions,
+    flow_graph,
+    hierarchy,
+    profiles,
+    sets,
+    structures,
+    style,
+    words,
+)
 from ljnet.figures.style import Captioned
 from ljnet.figures.tables import MissingData, Tables
 from ljnet.formats.atomic import replacing
@@ -35,7 +47,18 @@ KINDS = {
     for kind in (
         Kind(arrhenius.arrhenius, "Arrhenius plot", True),
         Kind(arrhenius.share, "Share and rank", True),
+        Kind(profiles.minmax_path, "The MinMax path", True),
+        Kind(bond_order.cycles, "Freidlin's cycles", True),
+        Kind(profiles.cut, "The cut on the MinMax path", True),
+        Kind(profiles.channel, "The dominant channel", True),
+        Kind(flow_graph.channel_network, "The channel's network", True),
+        Kind(distributions.cut_currents, "Currents in the cut", True),
+        Kind(distributions.emission, "Emission and absorption", True),
+        Kind(bond_order.emission_map, "Map of emission and absorption", True),
+        Kind(structures.structures, "The lowest structures", False),
         Kind(hierarchy.barriers, "Barriers", False),
+        Kind(sets.maximal_sets, "Maximal sets", False),
+        Kind(disconnectivity.disconnectivity, "Disconnectivity graph", False),
         Kind(hierarchy.heat_capacity, "Heat capacity", False),
     )
 }

@@ -26,7 +26,9 @@ def barriers(tables: Tables) -> Captioned:
             axes.plot(mode.k, mode.delta, marker, c=colour, mfc="none", ms=8, mew=1.2, label=label)
         axes.set_xlabel("$k$")
     panels[0].set_ylabel(r"Barrier $\Delta_k$")
-    panels[0].xaxis.set_major_locator(MaxNLocator(4 if many else 8, integer=True, min_n_ticks=1))
+    panels[0].xaxis.set_major_locator(
+        MaxNLocator(5 if many else 8, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
     panels[0].xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     if many:
         panels[0].set_title("(a)")

@@ -12,7 +12,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import NDArray
 
 from ljnet.arrays import Floats
@@ -110,12 +110,14 @@ def power(log: float, digits: int = 4) -> str:
     return rf"{mantissa}{{\times}}10^{{{exponent}}}" if exponent else text
 
 
-def decades(axes: Axes, most: int = 7) -> None:
+def decades(axes: Axes, most: int) -> None:
     """Tick a y axis that holds log₁₀ of its values, which may lie far outside a double's range."""
     low, high = axes.get_ylim()
     base = math.floor(low)
     if high - low > 2:
-        ticks = np.asarray(MaxNLocator(most, integer=True).tick_values(low, high))
+        ticks = np.asarray(
+            MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]).tick_values(low, high)
+        )
         labels = [f"$10^{{{tick:.0f}}}$" for tick in ticks + 0.0]
     else:
         if high - low > 0.8:
@@ -135,6 +137,9 @@ def counting(axes: Axes, name: str, top: float, bottom: int = 1) -> None:
     if top > 30 * bottom:
         axes.set(**{f"{name}scale": "log"})
         axis.minorticks_off()
+        if top < 1000:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
     else:
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 

@@ -9,8 +9,8 @@ import pandas as pd
 STATUSES = {
     "certified": "its share is above one half, so no other eigenpair can be this mode",
     "followed": "it was traced up from low temperature; an irreversible network has no certificate",
-    "mixed": "no eigenpair was found with a share above one half, so the escape need not be one "
-    "exponential, and the value is only the best pair found",
+    "mixed": "no single eigenpair was found to be the mode, so the escape need not be one "
+    "exponential, and the value is only that of the best pair found",
     "absent": "the reduction removed the sink, or lumped it with the absorbing sink",
     "lost": "no eigenpair passed its checks, and no other is reported in its place",
 }

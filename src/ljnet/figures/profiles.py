@@ -1,0 +1,201 @@
+"""The energy along a path: the MinMax path, the cut's place on it, and the dominant channel."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ljnet.arrays import Floats
+from ljnet.asymptotics import Mode
+from ljnet.figures import style, words
+from ljnet.figures.style import Captioned
+from ljnet.figures.tables import MissingData, Tables, evenly
+
+# As many ids as fit across a page, turned on their side.
+MOST_IDS = 60
+MOST_MARKERS = 200
+MOST_CUTS = 12
+COLUMNS = 1500
+
+
+def minmax_path(tables: Tables, mode: Mode) -> Captioned:
+    """The energy along the path that the escape takes as T → 0."""
+    path = _with_energies(tables, tables.path(mode))
+    figure = style.blank(style.WIDE if len(path) > 12 else style.NARROW, 3.3 + _id_room(path))
+    axes = figure.subplots()
+    _profile(axes, tables, path)
+    note = _name_states(axes, tables, path)
+    step = _exit_step(path, mode)
+    summit = path["summit"].iloc[step]
+    label = f"Exit: {_pair(mode.exit_tail, mode.exit_head)}, at {words.barrier(summit)}"
+    axes.plot(step + 0.5, summit, "*", c=style.RED, ms=10, mew=0, label=label)
+    style.legend(figure, axes)
+    figure.caption = (
+        f"The {tables.energy} along the MinMax path from {tables.state} {mode.sink} to "
+        f"{mode.absorbing_sink}, which the escape follows as T → 0; no path has a lower summit. "
+        f"It has {_steps(path)}. The valleys are {tables.states} and the peaks transition states. "
+        f"The summit, between {mode.exit_tail} and {mode.exit_head}, lies "
+        f"{words.barrier(summit)} above the ground state and Δ = {words.barrier(mode.delta)} "
+        f"above {mode.sink}.{note}"
+    )
+    return figure
+
+
+def cut(tables: Tables, mode: Mode) -> Captioned:
+    """Where the emission–absorption cut crosses the MinMax path, at each temperature."""
+    temperatures = tables.flow_temperatures("currents", mode, MOST_CUTS)
+    path = _with_energies(tables, tables.path(mode))
+    crossings = {"T → 0": np.array([_exit_step(path, mode)])}
+    for temperature in temperatures:
+        crossings[f"{temperature:g}"] = tables.of("cuts", mode, temperature=temperature)[
+            "step"
+        ].to_numpy()
+    strip = 0.19 * len(crossings) + 0.1
+    figure = style.blank(style.WIDE, 2.8 + strip + _id_room(path))
+    above, below = figure.subplots(2, sharex=True, height_ratios=[2.3, strip])
+    _profile(above, tables, path)
+    note = _name_states(below, tables, path, most=48)
+    ids, edges = path["id"].to_numpy(), []
+    for row, steps in enumerate(crossings.values()):
+        colour, marker = (style.BLUE, "D") if row else (style.RED, "*")
+        look: dict[str, Any] = {
+            "c": colour,
+            "ms": 4.5 if row else 10,
+            "mew": 0,
+            "zorder": 4 - bool(row),
+        }
+        steps, count = steps[evenly(len(steps), COLUMNS)], len(steps)
+        above.plot(steps + 0.5, path["summit"].to_numpy()[steps], marker, **look)
+        below.plot(steps + 0.5, np.full(len(steps), row), marker, **look)
+        first = _pair(ids[steps[0]], ids[steps[0] + 1]) if count else "no crossing"
+        edges.append(first + (f" (+{count - 1:,})" if count > 1 else ""))
+    below.set_yticks(range(len(crossings)), list(crossings), fontsize=style.SMALL)
+    below.set(ylim=(len(crossings) - 0.4, -0.6), ylabel="$T$")
+    below.grid(axis="y", c=style.PALE_GREY, lw=0.5)
+    right = below.secondary_yaxis("right")
+    right.set_yticks(range(len(edges)), edges, fontsize=style.SMALL)
+    several = any(len(steps) > 1 for steps in crossings.values())
+    figure.caption = (
+        f"Where the cut between the emitting and the absorbing {tables.states} crosses the MinMax "
+        f"path from {mode.sink} to {mode.absorbing_sink}. As T → 0 it crosses at the summit "
+        "(star). The diamonds are the crossings at the temperatures in the lower panel, which "
+        "names each step on the right."
+        + (" A number in brackets counts further crossings." if several else "")
+        + note
+    )
+    return figure
+
+
+def channel(tables: Tables, mode: Mode) -> Captioned:
+    """The energy along the dominant channel, and the part of the flux on each of its steps."""
+    temperatures = tables.flow_temperatures("currents", mode, 3)
+    paths = [_with_energies(tables, tables.path(mode, t)) for t in temperatures]
+    figure = style.blank(style.WIDE, 0.5 + sum(1.8 + _id_room(path) for path in paths))
+    panels = figure.subplots(len(paths), sharey=True, squeeze=False)[:, 0]
+    notes, shares = set(), []
+    for letter, axes, temperature, path in zip("abc", panels, temperatures, paths, strict=False):
+        _profile(axes, tables, path)
+        notes.add(_name_states(axes, tables, path, most=54))
+        axes.set_title(f"({letter}) T = {temperature:g}")
+        edge = heaviest_in_cut(tables.of("currents", mode, temperature=temperature))
+        step = int((path["id"] == edge["tail"]).argmax())
+        label = "Heaviest edge of the cut"
+        axes.plot(
+            step + 0.5, path["summit"].iloc[step], "D", c=style.BLUE, ms=5, mew=0, label=label
+        )
+        shares.append(f"{words.percent(edge['current'])} at T = {temperature:g}")
+
+        bars = axes.twinx()
+        fraction = path["fraction"].to_numpy()[:-1]
+        starts = np.array(evenly(len(fraction), COLUMNS))
+        highest = np.maximum.reduceat(fraction, starts)
+        bars.stairs(highest, [*starts, len(fraction)], fill=True, color=style.PALE_RED, lw=0)
+        bars.set(ylim=(0, 1.05), ylabel="Part of the flux")
+        bars.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.fill([], [], c=style.PALE_RED, label="Flux on the step")
+        axes.set_zorder(1)
+        axes.patch.set_visible(False)
+        if axes is not panels[-1]:
+            axes.set_xlabel("")
+    style.legend(figure, panels[0], 3)
+    figure.caption = (
+        f"The dominant channel of the eigencurrent from {mode.sink} to {mode.absorbing_sink}: it "
+        "starts at the cut's heaviest edge, and follows the heaviest current both ways. The line "
+        f"is the {tables.energy}; the shading is each step's part of the flux through the cut. "
+        f"That edge carries {words.listed(shares)}.{max(notes)}"
+    )
+    return figure
+
+
+def heaviest_in_cut(currents: pd.DataFrame) -> dict[str, Any]:
+    """The row of one temperature's currents from which the channel starts."""
+    edges: list[dict[str, Any]] = (
+        currents[currents["in_cut"]].nlargest(1, "current").to_dict("records")
+    )
+    if not edges:
+        raise MissingData("No current crosses the cut.")
+    return edges[0]
+
+
+def _with_energies(tables: Tables, path: pd.DataFrame) -> pd.DataFrame:
+    """With each state's height, and that of the summit after it, above the ground state."""
+    landscape = tables.landscape
+    return path.assign(
+        height=tables.heights[landscape.locate(path["id"])],
+        summit=path["ts_energy"] - landscape.energy.min(),
+    )
+
+
+def _exit_step(path: pd.DataFrame, mode: Mode) -> int:
+    return int((path["id"] == mode.exit_tail).argmax())
+
+
+def _pair(tail: object, head: object) -> str:
+    return f"{style.plain(tail)} → {style.plain(head)}"
+
+
+def _steps(path: pd.DataFrame) -> str:
+    return "one step" if len(path) == 2 else f"{len(path) - 1:,} steps"
+
+
+def _profile(axes: Axes, tables: Tables, path: pd.DataFrame) -> None:
+    energy = path[["height", "summit"]].to_numpy().ravel()[:-1]
+    at = _extremes(energy)
+    axes.plot(at / 2, energy[at], c="black", lw=0.9 if len(path) <= MOST_MARKERS else 0.5)
+    if len(path) <= MOST_MARKERS:
+        size = 3.2 if len(path) <= MOST_IDS else 2
+        axes.plot(path["height"].to_numpy(), "o", c="black", ms=size, label=tables.states.title())
+    margin = max(0.5, 0.012 * len(path)) if len(path) > 5 else 0.2
+    axes.set(xlim=(-margin, len(path) - 1 + margin))
+    axes.set_ylabel(f"{tables.energy.title()} above\nthe ground state")
+    axes.margins(y=0.08)
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+
+
+def _extremes(values: Floats) -> np.ndarray:
+    """Both ends, and the lowest and highest point of each stretch as wide as a pixel."""
+    width = -(-len(values) // COLUMNS)
+    blocks = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
+    starts = np.arange(len(blocks)) * width
+    return np.unique([*starts + blocks.argmin(1), *starts + blocks.argmax(1), 0, len(values) - 1])
+
+
+def _id_room(path: pd.DataFrame) -> float:
+    """The inches that the longest id takes."""
+    shown = path["id"].iloc[evenly(len(path), MOST_IDS)]
+    return 0.065 * max(len(style.plain(label)) for label in shown)
+
+
+def _name_states(axes: Axes, tables: Tables, path: pd.DataFrame, most: int = MOST_IDS) -> str:
+    """Put the ids along the x axis. Returns a sentence for the caption if some do not fit."""
+    if _id_room(path) > 0.6:
+        most -= 12
+    stride = -(-len(path) // most)
+    at = np.append(np.arange(0, len(path) - stride, stride), len(path) - 1)
+    labels = [style.plain(label) for label in path["id"].iloc[at]]
+    upright = len(at) * (max(map(len, labels)) + 2) < 60
+    axes.set_xticks(at, labels, rotation=0 if upright else 90, fontsize=style.SMALL - 0.5)
+    axes.set_xlabel(f"{tables.states.title()} along the path")
+    return f" Only some {tables.states} are named; paths.parquet has all." if stride > 1 else ""
