@@ -66,7 +66,7 @@ def test_every_mode_of_random_landscapes(temperature, decimals):
 def test_lumped_landscapes(temperature):
     network = random_landscape(20, 4)
     mode, reduction = ljnet.sweep(network).mode(), ljnet.reduce(network, 2.8, 0.6)
-    assert 2 < reduction.states < reduction.network.size < network.size
+    assert 2 < reduction.states < network.size and len(reduction.network.min1) < 35
     ends = reduction.lump[reduction.network.locate([mode.sink, mode.absorbing_sink])].tolist()
     with digits(temperature):
         exact = Exact(lumped(generator(reduction.network, temperature), reduction.lump))

@@ -120,7 +120,8 @@ class Solver:
         masks = np.zeros((2, len(self.ids)), bool)
         for mask, ids in zip(masks, (source, target), strict=True):
             members: Any = list(ids) if isinstance(ids, set | frozenset) else ids
-            states = self.reduction.network.locate([members] if np.isscalar(members) else members)
+            members = [members] if isinstance(members, int | np.integer | str) else members
+            states = self.reduction.network.locate(members)
             mask[self._place[self.reduction.lump[states]]] = True
         if not masks.any(axis=1).all():
             raise InputError("The source and the target each need at least one state.")

@@ -1,0 +1,1 @@
+"""Each module times ljnet beside a peer, in the same run."""
