@@ -45,7 +45,7 @@ def lj13(made, tmp_path):
     [(6, 2, -12.712062), (7, 4, -16.505384), (8, 8, -19.821489), (9, 21, -24.113360)],
 )
 def test_small_clusters_are_found_whole(tmp_path, atoms, count, lowest):
-    summary = sample(atoms, searched(tmp_path, atoms, 20), 0)
+    summary = sample(atoms, searched(tmp_path, atoms, 4 * count), 0)
     assert summary.minima == summary.connected == count
     assert folders.tables(tmp_path)[0]["energy"][1] == pytest.approx(lowest, abs=1e-6)
 

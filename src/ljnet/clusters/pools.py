@@ -80,29 +80,48 @@ class Bridge:
 
     Plain flooding drowns in hops of surface atoms, so each side is binned by (Q4, Q6): a rare
     packing then gets as many searches as a common one. When the two sides meet there is a route
-    under the ceiling. `pools` holds the two sides, then the islands that the present route crosses.
+    under the ceiling.
+
+    Attributes
+    ----------
+    pools : The two sides, then the focus: the bins in which the highest steps of the present route
+        and the lowest other crossings begin and end. A lower step is often the same change of
+        packing, with the surface atoms placed otherwise.
     """
 
     BIN = 0.015
-    PENALTY = 0.02
+    PENALTY = 0.05
     SPREAD = 2.0
+    HIGH_STEP = 0.25
+    CROSSINGS = 20
 
     def __init__(
         self, found: Checkpoint, bottoms: tuple[int, int], ceiling: float, path: Rows
     ) -> None:
         self.ceiling = ceiling
         self._found = found
+        energy, first, second = (found.saddles[name] for name in ("energy", "min1", "min2"))
         part = routes.flood(found, ceiling)
         self.met = bool(part[bottoms[0]] == part[bottoms[1]])
         self.touched = False
-        side = np.where(np.isin(part, part[found.saddles["min1"][path]]), 3, 0)
+        # 1 and 2 are the sides, and 3 the islands that the route crosses.
+        side = np.where(np.isin(part, part[first[path]]), 3, 0)
         side[part == part[bottoms[1]]] = 2
         side[part == part[bottoms[0]]] = 1
         self._side = bytearray(side.astype(np.uint8))
-        self.pools: list[Pool] = []
-        for number in (1, 2, 3):
-            rows = np.flatnonzero((side == number) & found.minima.located)
-            self.pools.append(Pool(rows, *self._place(rows), self.PENALTY, self.SPREAD))
+
+        crossings = np.flatnonzero(side[first] * side[second] == 2)
+        crossings = crossings[np.argsort(energy[crossings], kind="stable")[: self.CROSSINGS]]
+        steps = np.union1d(crossings, path[energy[path] > ceiling - self.HIGH_STEP])
+        self._focus = np.unique(self._place(np.union1d(first[steps], second[steps]))[0])
+
+        rows = np.flatnonzero((side > 0) & found.minima.located)
+        bins, scores = self._place(rows)
+        side = side[rows]
+        self.pools = [
+            Pool(rows[own], 4 * bins[own] + side[own], scores[own], self.PENALTY, self.SPREAD)
+            for own in (side == 1, side == 2, (side == 3) | np.isin(bins, self._focus))
+        ]
 
     def extend(self, saddles: Rows) -> None:
         """Grow the sides over these transition states. Sets `touched` if two sides meet."""
@@ -119,7 +138,10 @@ class Bridge:
         rows = np.array(joined, np.int64)
         rows = rows[~np.isnan(self._found.minima["moments"][rows, 0])]
         for row, bin_, score in zip(rows.tolist(), *self._place(rows), strict=True):
-            self.pools[side[row] - 1].add(row, int(bin_), float(score))
+            entry = row, 4 * int(bin_) + side[row], float(score)
+            self.pools[side[row] - 1].add(*entry)
+            if side[row] < 3 and bin_ in self._focus:
+                self.pools[2].add(*entry)
 
     def _place(self, rows: Rows) -> tuple[Floats, Floats]:
         minima = self._found.minima

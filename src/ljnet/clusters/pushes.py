@@ -5,8 +5,8 @@ import numpy as np
 from ljnet.arrays import Floats, Indices
 from ljnet.clusters.bond_order import CUTOFF
 
-ATOMS, BOND, SOFT, TWIST, SLIP = range(5)
-CHANCES = (0.25, 0.15, 0.2, 0.2, 0.2)
+ATOMS, BOND, SOFT, STRAIN, TWIST, SLIP = range(6)
+CHANCES = (0.18, 0.08, 0.16, 0.26, 0.2, 0.12)
 # After so many searches from a minimum, most of the saddles beside it are known.
 WELL_TRIED = 60
 FURTHEST = 20
@@ -15,9 +15,10 @@ FURTHEST = 20
 def draw(starts: Floats, rng: np.random.Generator) -> tuple[Floats, Indices]:
     """A random direction for each minimum, and how many steps to turn it toward the soft modes.
 
-    There are five kinds: an outer atom moves, alone or with some neighbours; a bond breaks; all
-    atoms move, along a softened random vector; those on one side of a plane twist about its
-    normal; or they slip along it.
+    There are six kinds. Two move the surface: an outer atom slides, alone or with some neighbours,
+    or a bond breaks. Four can change the packing: all atoms move, along a softened random vector
+    or a smooth field of strain; or those on one side of a plane twist about its normal, or slip
+    along it.
     """
     x = starts.reshape(len(starts), -1, 3)
     x = x - x.mean(axis=1, keepdims=True)
@@ -48,10 +49,14 @@ def draw(starts: Floats, rng: np.random.Generator) -> tuple[Floats, Indices]:
     directions[at] = 0
     directions[at, partner], directions[at, chosen[at]] = bonds[at, partner], -bonds[at, partner]
 
+    y = x[kind == STRAIN]
+    terms = np.concatenate([y, y * y, y * np.roll(y, 1, axis=2)], axis=2)
+    directions[kind == STRAIN] = terms @ rng.normal(size=(len(y), 9, 3))
+
     soft = (kind == SOFT) | ~directions.any(axis=(1, 2))
     directions[soft] = rng.normal(size=(soft.sum(), atoms, 3))
-    softening = np.where(soft, rng.integers(2, 9, count), 0).astype(np.int32)
-    return directions.reshape(starts.shape), softening
+    softening = np.select([soft, kind >= STRAIN], rng.integers([[2], [0]], [[16], [5]], (2, count)))
+    return directions.reshape(starts.shape), softening.astype(np.int32)
 
 
 def reach(tries: Indices, rng: np.random.Generator) -> Indices:

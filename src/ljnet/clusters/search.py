@@ -7,8 +7,8 @@ from ljnet.clusters.explorer import Explorer
 from ljnet.clusters.points import Rows
 
 # The shares of a round that start from all heights, from the lowest minima, from the two sides
-# of the bridge, and from its islands.
-SHARES = np.array([0.08, 0.12, 0.3, 0.3, 0.2])
+# of the bridge, and from its focus.
+SHARES = np.array([0.08, 0.1, 0.26, 0.26, 0.3])
 # Once fewer of a pool's searches than this find something new, its share falls in proportion.
 # The first pool never runs dry: it takes over when the others are exhausted.
 FRUITFUL = 0.05
