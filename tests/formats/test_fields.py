@@ -28,7 +28,9 @@ def test_every_number_is_rounded_as_python_rounds_it():
         number = chance.choice([digits, f"{digits[:point]}.{digits[point:]}"])
         exponent = chance.choice(["", "", f"e{chance.randint(-300, 280)}"])
         words.append(chance.choice(["", "-", "+"]) + number + exponent)
-    values, kind = rows_of("".join(f"{word}\n" for word in words)).parse(0)
+    # Small whole parts, where adding the rounded fraction most often ends in a tie.
+    words += [f"{chance.uniform(0, 9):.{chance.randint(1, 16)}f}" for _ in range(20_000)]
+    values, kind, _ = rows_of("".join(f"{word}\n" for word in words)).parse(0)
     assert (kind != _fields.NOT_A_NUMBER).all()
     assert values.tobytes() == struct.pack(f"{len(words)}d", *map(float, words))
 

@@ -98,7 +98,7 @@ def test_block_boundaries_do_not_matter(change, size, clean, tmp_path, monkeypat
         assert contents(formats.read(write(tmp_path / kind, files))) == contents(clean[kind])
 
 
-@pytest.mark.parametrize("size", [9, 64, 1 << 19])
+@pytest.mark.parametrize("size", [9, 64, 1 << 20])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_line_numbers_are_those_of_an_editor(ending, size, tmp_path, monkeypatch):
     monkeypatch.setattr(stream, "BLOCK_BYTES", size)

@@ -30,8 +30,10 @@ cdef enum:
     END = 8
     # Only this many fields have a bit in the masks.
     MASK_BITS = 16
+    # A double holds every whole number of this many digits.
+    EXACT_DIGITS = 15
 
-cdef double[15] POWERS_OF_TEN = [float(10**power) for power in range(15)]
+cdef double[16] POWERS_OF_TEN = [float(10**power) for power in range(16)]
 
 
 cdef struct Field:
@@ -50,6 +52,10 @@ cdef inline bint eight_digits(const uint8_t* p) noexcept nogil:
     cdef uint64_t word, ones = 0x0101010101010101ULL
     memcpy(&word, p, 8)
     return word & 0xF0 * ones == 0x30 * ones and (word + 6 * ones) & 0xF0 * ones == 0x30 * ones
+
+
+cdef inline int four_digits(const uint8_t* p) noexcept nogil:
+    return 1000 * p[0] + 100 * p[1] + 10 * p[2] + p[3] - 1111 * c"0"
 
 
 cdef void classify(uint8_t* table, uint8_t separator) noexcept nogil:
@@ -143,7 +149,7 @@ def split(
     """
     if text and not text.endswith(b"\n") or len(text) >= 2**30 or separator == c"\n":
         raise ValueError("text must be whole lines, and under a gigabyte")
-    cdef Py_ssize_t known = column.shape[0], columns = np.max(column, initial=-1) + 1
+    cdef Py_ssize_t known = column.shape[0], columns = max(list(column), default=-1) + 1
     results = [np.zeros(lines, kind) for kind in ("i4", "i4", "i4", "u2", "u2", "u1")]
     results += [np.zeros((columns, lines), np.int32) for _ in range(2)]
     cdef int32_t[::1] index = results[0], count = results[1], cells = results[2]
@@ -250,35 +256,53 @@ cdef inline Py_ssize_t respell(
     return q - out if digits < p == stop else 0
 
 
+cdef inline const uint8_t* read_digits(
+    const uint8_t* p, const uint8_t* stop, int64_t* number
+) noexcept nogil:
+    """Read at most EXACT_DIGITS digits. Returns what follows them."""
+    cdef int64_t total = 0
+    if stop - p > EXACT_DIGITS:
+        stop = p + EXACT_DIGITS
+    if stop - p >= 8 and eight_digits(p):
+        total = 10_000 * four_digits(p) + four_digits(p + 4)
+        p += 8
+    while p < stop and is_digit(p[0]):
+        total = 10 * total + (p[0] - c"0")
+        p += 1
+    number[0] = total
+    return p
+
+
 cdef inline bint convert_short(
     const uint8_t* p, const uint8_t* stop, double* value, uint8_t* kind
 ) noexcept nogil:
-    """Convert a field like -123.456, of up to 15 digits. Returns whether it was one.
+    """Convert a field like -123.456, with up to 15 digits on either side. Returns whether it did.
 
-    Its digits and its power of ten are then exact doubles, so one division rounds correctly.
+    A quotient of exact doubles is correctly rounded. With more digits than are exact, only the
+    fraction is such a quotient. Adding the whole part rounds again, which can go wrong only if
+    that sum lies exactly between two doubles; those are left to Arrow.
     """
-    cdef uint64_t digits = 0
-    cdef const uint8_t* point = NULL
+    cdef int64_t before, after
+    cdef double scale, fraction, total, twice_lost
     cdef bint negative = p < stop and p[0] == c"-"
-    p += negative
-    if not 0 < stop - p <= 16 or not is_digit(p[0]):
+    cdef const uint8_t* point = read_digits(p + negative, stop, &before)
+    if point == p + negative:
         return False
-    cdef bint needs_point = stop - p == 16
-    while p < stop:
-        if is_digit(p[0]):
-            digits = 10 * digits + (p[0] - c"0")
-        elif p[0] == c"." and point == NULL:
-            point = p
-        else:
+    total, kind[0] = before, PLAIN
+    if point < stop:
+        if point[0] != c"." or read_digits(point + 1, stop, &after) != stop:
             return False
-        p += 1
-    if point == NULL:
-        value[0], kind[0] = <int64_t>digits, PLAIN
-    else:
-        value[0], kind[0] = <int64_t>digits / POWERS_OF_TEN[stop - point - 1], POINT
-    if negative:
-        value[0] = -value[0]
-    return point != NULL or not needs_point
+        scale, kind[0] = POWERS_OF_TEN[stop - point - 1], POINT
+        if stop - p - negative <= EXACT_DIGITS + 1:
+            total = (before * scale + after) / scale
+        else:
+            fraction = after / scale
+            total = before + fraction
+            twice_lost = 2 * (fraction - (total - before))
+            if twice_lost != 0 and (total + twice_lost) - total == twice_lost:
+                return False
+    value[0] = -total if negative else total
+    return True
 
 
 cdef Py_ssize_t room(bytes text, const int32_t[::1] start, const int32_t[::1] stop) except -1:

@@ -53,7 +53,8 @@ def with_oddities(network: Kind, places: Places) -> Kind:
     loops = first == second
     warn(loops, f"this {link} is a self-loop", "Self-loops change no rate and are dropped.")
     if isinstance(network, Landscape):
-        below = network.ts_energy < np.maximum(network.energy[first], network.energy[second])
+        energy = network.energy
+        below = network.ts_energy < np.maximum(energy.take(first), energy.take(second))
         warn(
             below & ~loops,
             "this transition state lies below one of its minima",

@@ -63,15 +63,15 @@ class Rows:
         parts = _fields.gather(self.block.text, self.start[column], self.stop[column])
         return _array(pa.binary(), *parts)
 
-    def parse(self, column: int) -> tuple[Floats, NDArray[np.uint8]]:
-        """One column as doubles, and how each was written."""
+    def parse(self, column: int) -> tuple[Floats, NDArray[np.uint8], bool]:
+        """One column as doubles, how each was written, and whether all were short and plain."""
         values, kind, offsets, data = _fields.numbers(
             self.block.text, self.start[column], self.stop[column]
         )
         if len(offsets) > 1:
             rest = _array(pa.string(), offsets, data).cast(pa.float64())
             values[np.isnan(values)] = rest.to_numpy()
-        return values, kind
+        return values, kind, len(offsets) == 1
 
 
 def _array(kind: pa.DataType, offsets: Indices, data: NDArray[np.uint8]) -> pa.Array:
@@ -140,16 +140,24 @@ class Scanner:
         self._tail += rows.block.text[-_TAIL_BYTES - 1 :]
         if len(self._tail) > _TAIL_BYTES:
             self._tail = self._tail[-_TAIL_BYTES:].partition(b"\n")[2]
-        shift = rows.index - np.arange(len(rows.index)) + (rows.block.line - self.size)
-        changes = np.flatnonzero(np.diff(shift, prepend=-1))
+        # A block with a record on every line is one run.
+        index = rows.index[:1] if len(rows.index) == rows.block.lines else rows.index
+        shift = index - np.arange(len(index)) + (rows.block.line - self.size)
+        changes = np.flatnonzero(shift != np.concatenate(([-1], shift[:-1])))
         self._run_row.append(changes + self.size)
         self._run_shift.append(shift[changes])
-        self.size += len(shift)
+        self.size += len(rows.index)
         limits.check_count(self.path, self.size, self._limit, "records")
 
     def numbers(self, rows: Rows, column: int, what: str, minus_infinity: bool = False) -> Floats:
         """One column as finite doubles; with ``minus_infinity``, -inf may stand among them."""
-        values, kind = rows.parse(column)
+        values, kind, short = rows.parse(column)
+        kinds = kind.tobytes()
+        for spelling in (_fields.POINT, _fields.COMMA, _fields.GROUPED):
+            if spelling not in self._spellings and (at := kinds.find(spelling)) >= 0:
+                self._spellings[spelling] = rows.line(at), rows.field(column, at)
+        if short and _fields.NOT_A_NUMBER not in kinds:
+            return values
         bad = (kind == _fields.NOT_A_NUMBER) | np.isinf(values)
         if minus_infinity and bad.any():
             spelt = pa.array([b"-inf", b"-Inf", b"-INF", b"-Infinity", b"-infinity"])
@@ -165,9 +173,6 @@ class Scanner:
                     f"{what} is {shown(rows.field(column, row))}, which is too small for a double "
                     "and would be read as 0. Use an arc list, which takes logarithms.",
                 )
-        for spelling in (_fields.POINT, _fields.COMMA, _fields.GROUPED):
-            if spelling not in self._spellings and (row := first(kind == spelling)) is not None:
-                self._spellings[spelling] = rows.line(row), rows.field(column, row)
         return values
 
     def finish(self) -> Places:

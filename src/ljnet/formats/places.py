@@ -15,7 +15,8 @@ from ljnet.errors import InputError
 
 def first(mask: Mask) -> int | None:
     """The index of the first true entry, if any."""
-    return int(mask.argmax()) if mask.any() else None
+    at = int(mask.argmax()) if len(mask) else 0
+    return at if len(mask) and mask[at] else None
 
 
 def shown(value: object) -> str:

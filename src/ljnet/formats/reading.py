@@ -112,7 +112,7 @@ def read_geometries(path: PathLike, ids: ArrayLike) -> dict[Label, Floats]:
 
 def _digest(path: Path) -> str:
     digest = hashlib.sha256()
-    for chunk in stream.chunks(path, 1 << 16, unpack=False):
+    for chunk in stream.chunks(path, 1 << 18, unpack=False):
         digest.update(chunk)
     return digest.hexdigest()
 

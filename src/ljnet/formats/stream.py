@@ -15,7 +15,7 @@ from typing import Any, BinaryIO, NamedTuple
 from ljnet.errors import InputError
 from ljnet.formats import _fields, limits
 
-BLOCK_BYTES = 1 << 19
+BLOCK_BYTES = 1 << 20
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b\x08": gzip.open,
