@@ -8,12 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ljnet.analysis.arrhenius import TRUSTED
 from ljnet.arrays import Floats
 from ljnet.asymptotics import Mode
 from ljnet.figures import style, words
 from ljnet.figures.style import Captioned
-from ljnet.figures.tables import FOUND, MissingData, Tables
+from ljnet.figures.tables import FOUND, TRUSTED, MissingData, Tables
 
 LN10 = math.log(10)
 # The inset has this part of the grid, and takes the first of these places that is free.
@@ -99,9 +98,9 @@ def share(tables: Tables, mode: Mode) -> Captioned:
     if ranks.max() - ranks.min() < 2:
         right.set_ylim(ranks.min() - 1, ranks.max() + 1)
     right.set(xlabel="Temperature $T$", ylabel="Rank in the spectrum", title="(b)")
-    left.xaxis.set_major_locator(MaxNLocator(5))
+    left.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     caption = [
-        f"(a) The eigenpair's share of the resistance between {tables.states} {mode.sink} and "
+        f"(a) The eigenpair's share of the commute time between {tables.states} {mode.sink} and "
         f"{mode.absorbing_sink}. All shares sum to 1, so one above ½ certifies the pair as this "
         "mode. (b) Its place among the eigenvalues of the same network, the zero being 0. On the "
         f"full network it tends to k = {mode.k:,} as T → 0, and changes as eigenvalues cross.",
@@ -115,7 +114,13 @@ def share(tables: Tables, mode: Mode) -> Captioned:
 def _looks(curves: list[pd.DataFrame]) -> list[dict[str, Any]]:
     """A marker for each network. Curves often coincide, so each lies inside the one before."""
     looks = []
-    sizes = np.linspace(2.6, min(2.6 + 1.6 * (len(curves) - 1), 6.3), len(curves))[::-1]
+    found = np.array([curve["status"].isin(FOUND).any() for curve in curves])
+    inside = found[::-1].cumsum()[::-1] - found
+    sizes = (
+        2.7 + inside * min(2.2, 3.6 / max(inside[0], 1))
+        if found.sum() > 1
+        else np.full(len(curves), 4)
+    )
     colours = (style.ORANGE, style.GREEN, style.PURPLE, style.SKY, style.RED, style.BLUE)
     for number, (curve, size) in enumerate(zip(curves, sizes, strict=True)):
         last, turn = number == len(curves) - 1, number // len(colours)
@@ -125,7 +130,7 @@ def _looks(curves: list[pd.DataFrame]) -> list[dict[str, Any]]:
             "label": name.replace("delta_min", r"$\Delta_\mathrm{min}$"),
             "color": "black" if last else colours[number % len(colours)],
             "marker": "o" if last else style.MARKERS[(number + turn) % len(style.MARKERS)],
-            "ms": size if len(curves) > 1 else 4,
+            "ms": size,
         }
         if look["marker"] in "sD":
             look["ms"] *= 0.85
@@ -220,7 +225,7 @@ def _inset(axes: Axes, tables: Tables, mode: Mode, curves: list[pd.DataFrame]) -
             inset = axes.inset_axes((left, bottom, width, height), zorder=6)
             beta = 1 / hot[[-1, 0]]
             _plot(inset, tables, mode, curves, beta + 0.04 * np.ptp(beta) * np.array([-1, 1]))
-            inset.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+            inset.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             inset.tick_params(labelsize=style.SMALL - 0.5, length=2, pad=1.5)
             return float(hot[0])
     return None
@@ -245,7 +250,7 @@ def _slope_panel(
     low, high = np.nanmin(values), np.nanmax(values)
     margin = max(0.12 * (high - low), 0.01 * abs(high)) or 1
     axes.set(ylabel="Apparent\nbarrier", ylim=(low - margin, high + margin))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 def _temperature_axis(axes: Axes) -> None:

@@ -15,7 +15,7 @@ from ljnet.figures.tables import Tables, evenly
 
 # The two cycles are drawn in turns, so that neither hides the other where they mix.
 TURNS = 8
-MOST_STEPS = 2000
+MOST_STEPS = 300
 # Square points, for a minimum that takes the whole flux and for the least.
 LARGEST_AREA, SMALLEST_AREA = 300, 3
 
@@ -58,7 +58,7 @@ def cycles(tables: Tables, mode: Mode) -> Captioned:
             name = f"Minimum {style.plain(label)}"
             axes.plot(*tables.bond_orders([label]), marker, label=name, **look)
         axes.set(xlabel="$Q_4$", ylabel="$Q_6$")
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(9 if window is None else 5, steps=[1, 2, 5, 10]))
     if window is not None:
         panels[0].set_title("(a) All minima")
         panels[1].set(title="(b) Around the path", xlim=window[0], ylim=window[1])
@@ -74,6 +74,8 @@ def cycles(tables: Tables, mode: Mode) -> Captioned:
         f"make the quasi-invariant set Sₖ, of {mode.set_size:,}. Where the two cycles lie apart, "
         f"Q₄ and Q₆ can serve as reaction coordinates.{_unknown(points)}"
     )
+    if len(path) > MOST_STEPS:
+        figure.caption += f" The path is drawn through {MOST_STEPS} of its {len(path):,} minima."
     return figure
 
 
@@ -92,6 +94,7 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
             (rows.nlargest(spread["emit_99"], "emission"), style.EMITS, "o"),
             (rows.nsmallest(spread["absorb_99"], "emission"), style.ABSORBS, "^"),
         ):
+            chosen = chosen[np.isfinite(tables.bond_orders(chosen["id"])).all(axis=0)]
             area = np.maximum(LARGEST_AREA * chosen["emission"].abs().to_numpy(), SMALLEST_AREA)
             look: dict[str, Any] = {"marker": marker, "rasterized": len(area) > style.DENSE}
             edges = np.where(area > 4 * SMALLEST_AREA, 0.4, 0)
@@ -103,7 +106,7 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
                 *at, area, colour, alpha=0.8, edgecolors="white", linewidths=edges, zorder=2, **look
             )
         counts.append(f"({letter}) {spread['emit_99']:,} and {spread['absorb_99']:,}")
-        axes.set(title=f"({letter}) T = {temperature:g}", xlabel="$Q_4$")
+        axes.set(title=f"({letter}) {tables.flow_label(mode, temperature)}", xlabel="$Q_4$")
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.margins(0.08)
     key = panels[0]
@@ -129,6 +132,7 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
         f"The minima that emit (circles) and absorb (triangles) 99% of the flux from {mode.sink} "
         f"to {mode.absorbing_sink}; their numbers are {', '.join(counts)}. A marker's area is "
         f"that minimum's part, down to {SMALLEST_AREA / LARGEST_AREA:.0%}.{_unknown(points)}"
+        + tables.flow_doubt(mode, temperatures)
     )
     return figure
 

@@ -39,7 +39,7 @@ def disconnectivity(tables: Tables) -> Captioned:
     width = 0.55 if count > 100 else 1
     axes.add_collection(LineCollection(list(segments), colors=palette[colour[owners]], lw=width))
     name = f"Ground state, {style.plain(tables.ground)}"
-    axes.plot(place[0], 0, "*", c="black", ms=8, mew=0, label=name)
+    axes.plot(place[states == ground], 0, "*", c="black", ms=8, mew=0, label=name)
     for at, row in enumerate(largest.itertuples()):
         tip, name = states == sinks[at], f"Set of {style.plain(row.sink)} ({row.set_size:,})"
         axes.plot(

@@ -19,9 +19,10 @@ def cut_currents(tables: Tables, mode: Mode) -> Captioned:
     temperatures = tables.flow_temperatures("currents", mode, MOST_TEMPERATURES)
     cuts = tables.of("currents", mode, in_cut=True)
     series = [cuts.loc[cuts["temperature"] == t, "current"].to_numpy() for t in temperatures]
+    labels = [tables.flow_label(mode, t) for t in temperatures]
     figure = style.blank(style.NARROW, 3.7)
     axes = figure.subplots()
-    _ranked(axes, temperatures, series)
+    _ranked(axes, labels, series)
     axes.set(xlabel="Edge of the cut, by rank", ylabel="Part of the flux")
     style.legend(figure, axes, 3)
     needed = [
@@ -32,6 +33,7 @@ def cut_currents(tables: Tables, mode: Mode) -> Captioned:
         f"The eigencurrent from {mode.sink} to {mode.absorbing_sink} on each edge of the cut, "
         f"largest first; together they carry 1. The number of edges that carry 90% is "
         f"{words.listed(needed)}. Values under {FLOOR:g} are not drawn."
+        + tables.flow_doubt(mode, temperatures)
     )
     return figure
 
@@ -42,30 +44,32 @@ def emission(tables: Tables, mode: Mode) -> Captioned:
     series = [
         tables.of("emission", mode, temperature=t)["emission"].to_numpy() for t in temperatures
     ]
+    labels = [tables.flow_label(mode, t) for t in temperatures]
     figure = style.blank(style.WIDE, 3.4)
     left, right = figure.subplots(1, 2, sharey=True)
-    _ranked(left, temperatures, series)
-    _ranked(right, temperatures, [-values for values in series])
+    _ranked(left, labels, series)
+    _ranked(right, labels, [-values for values in series])
     name = tables.state
     left.set(title="(a) Emission", xlabel=f"Emitting {name}, by rank", ylabel="Part of the flux")
     right.set(title="(b) Absorption", xlabel=f"Absorbing {name}, by rank")
-    style.legend(figure, left, MOST_TEMPERATURES)
+    style.legend(figure, left, 3 if max(map(len, labels)) > 10 else MOST_TEMPERATURES)
     figure.caption = (
         f"The part of the flux from {mode.sink} to {mode.absorbing_sink} that each {name} "
         "(a) emits and (b) absorbs, largest first. Each curve sums to 1. As T → 0 those two "
         f"{tables.states} take it all. Values under {FLOOR:g} are not drawn."
+        + tables.flow_doubt(mode, temperatures)
     )
     if len(tables.of("spread", mode)) < len(tables.settings["current_temperatures"]):
         figure.caption += " Temperatures at which the mode is complex or lost have no curve."
     return figure
 
 
-def _ranked(axes: Axes, temperatures: list[float], series: list[Floats]) -> None:
+def _ranked(axes: Axes, labels: list[str], series: list[Floats]) -> None:
     """One falling curve a temperature. Markers tell them apart where colours do not."""
     series = [-np.sort(-values[values >= FLOOR]) for values in series]
     longest = max(map(len, series))
     colours = style.warm_colours(len(series))
-    for number, (temperature, values) in enumerate(zip(temperatures, series, strict=True)):
+    for number, (label, values) in enumerate(zip(labels, series, strict=True)):
         rank = np.arange(1, len(values) + 1)
         at = style.distinct(np.log(rank), np.log(values))
         marked = np.unique(np.searchsorted(rank[at], np.geomspace(1, max(longest, 2), 14).round()))
@@ -77,7 +81,7 @@ def _ranked(axes: Axes, temperatures: list[float], series: list[Floats]) -> None
             ms=(3.8, 3.4, 4.6, 4.6, 4.4, 4)[number],
             mew=0,
             markevery=marked[marked < len(at)].tolist() if longest > 30 else None,
-            label=f"T = {temperature:g}",
+            label=label,
         )
     least = min(values[-1] for values in series if len(values))
     axes.set_yscale("log")

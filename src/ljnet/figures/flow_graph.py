@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ljnet.arrays import Label
+from ljnet.arrays import Floats, Label
 from ljnet.asymptotics import Mode
 from ljnet.figures import style, words
 from ljnet.figures.profiles import heaviest_in_cut
@@ -30,7 +31,7 @@ def channel_network(tables: Tables, mode: Mode) -> Captioned:
     panels = figure.subplots(1, len(graphs), squeeze=False)[0]
     for letter, axes, temperature, graph in zip("ab", panels, temperatures, graphs, strict=False):
         axes.set(xlim=(-1.5, 1.5), ylim=(max(rows) + 0.45, min(rows) - 0.45), xticks=[], yticks=[])
-        axes.set_title(f"({letter}) T = {temperature:g}")
+        axes.set_title(f"({letter}) {tables.flow_label(mode, temperature)}")
         axes.spines[:].set_color(style.PALE_GREY)
         _draw(axes, *graph, column=figure.get_figwidth() / len(graphs) / 3)
     key = panels[0]
@@ -47,6 +48,7 @@ def channel_network(tables: Tables, mode: Mode) -> Captioned:
         f"{MOST_STATES} {tables.states}. Beside it are up to {MOST_SIDE_EDGES} of the heaviest "
         f"edges that feed or drain it, down to {LEAST_FLUX:.0%}. Each number, "
         "and each arrow's width, is that edge's part of the flux through the cut."
+        + tables.flow_doubt(mode, temperatures)
     )
     return figure
 
@@ -105,12 +107,14 @@ def _draw(
             zorder=2,
         )
         boxes[state] = text.get_bbox_patch()
+    clear = 0.035 * max(len(style.plain(state)) for state in places) / column
     spans = [(places[edge.tail], places[edge.head]) for edge in edges.itertuples()]
     bows = [(y0, y1) for (x0, y0), (x1, y1) in spans if x0 == x1 and y1 - y0 > 1]
-    for edge, ((x0, y0), (x1, y1)) in zip(edges.itertuples(), spans, strict=True):
+    for number, edge in enumerate(edges.itertuples()):
+        (x0, y0), (x1, y1) = spans[number]
         colour = "black" if edge.in_cut else "#8C8C8C"
         # An edge that skips some of the channel's states bows out, to pass beside them.
-        bulge = min(0.13 * (y1 - y0), 0.7) if x0 == x1 and y1 - y0 > 1 else 0
+        bulge = min(clear + 0.09 * (y1 - y0), 0.8) if x0 == x1 and y1 - y0 > 1 else 0
         curvature = -2 * bulge * column / (ROW_INCHES * (y1 - y0)) if bulge else 0
         arrow = {
             "arrowstyle": "-|>",
@@ -136,5 +140,13 @@ def _draw(
             x, y, look["ha"] = (-0.07, y0 + 0.5, "right") if passed else (0.07, y0 + 0.5, "left")
         else:
             look["bbox"] = {"fc": "white", "ec": "none", "pad": 0.6}
-            x, y = (x0 + x1) / 2 + bulge, (y0 + y1) / 2
+            x, y = (bulge, (y0 + y1) / 2) if bulge else _free_spot(np.array(spans), number)
         axes.text(x, y, words.percent(edge.current), **look)
+
+
+def _free_spot(spans: Floats, number: int) -> Floats:
+    """The middle of one edge; or, if another passes there, a clearer point along it."""
+    points = np.linspace(spans[:, 0], spans[:, 1], 21)
+    spots, others = points[[10, 7, 13, 15], number], np.delete(points, number, axis=1)
+    room = np.linalg.norm(spots[:, None] - others.reshape(-1, 2), axis=2).min(axis=1)
+    return np.asarray(spots[np.minimum(room, 0.15).argmax()])

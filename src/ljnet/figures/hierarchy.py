@@ -71,7 +71,7 @@ def heat_capacity(tables: Tables) -> Captioned:
         label = f"Kink of sink {style.plain(mode.sink)}, T = {kink:.3g}"
         axes.axvline(kink, c=style.GREY, lw=0.8, ls=":", label=label)
     axes.set(xlabel="Temperature $T$", ylabel=r"Configurational heat capacity / $k_\mathrm{B}$")
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, max(axes.get_ylim()[1], 0.01))
     axes.margins(x=0)
     if len(axes.lines) > 1:
         style.legend(figure, axes)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+from numpy.typing import NDArray
 
 from ljnet.arrays import Floats
 from ljnet.asymptotics import Mode
@@ -47,11 +48,11 @@ def cut(tables: Tables, mode: Mode) -> Captioned:
     """Where the emission–absorption cut crosses the MinMax path, at each temperature."""
     temperatures = tables.flow_temperatures("currents", mode, MOST_CUTS)
     path = _with_energies(tables, tables.path(mode))
-    crossings = {"T → 0": np.array([_exit_step(path, mode)])}
+    crossings = {"Summit": np.array([_exit_step(path, mode)])}
     for temperature in temperatures:
-        crossings[f"{temperature:g}"] = tables.of("cuts", mode, temperature=temperature)[
-            "step"
-        ].to_numpy()
+        crossings[tables.flow_label(mode, temperature)] = tables.of(
+            "cuts", mode, temperature=temperature
+        )["step"].to_numpy()
     strip = 0.19 * len(crossings) + 0.1
     figure = style.blank(style.WIDE, 2.8 + strip + _id_room(path))
     above, below = figure.subplots(2, sharex=True, height_ratios=[2.3, strip])
@@ -72,18 +73,19 @@ def cut(tables: Tables, mode: Mode) -> Captioned:
         first = _pair(ids[steps[0]], ids[steps[0] + 1]) if count else "no crossing"
         edges.append(first + (f" (+{count - 1:,})" if count > 1 else ""))
     below.set_yticks(range(len(crossings)), list(crossings), fontsize=style.SMALL)
-    below.set(ylim=(len(crossings) - 0.4, -0.6), ylabel="$T$")
+    below.set(ylim=(len(crossings) - 0.4, -0.6))
     below.grid(axis="y", c=style.PALE_GREY, lw=0.5)
     right = below.secondary_yaxis("right")
     right.set_yticks(range(len(edges)), edges, fontsize=style.SMALL)
     several = any(len(steps) > 1 for steps in crossings.values())
     figure.caption = (
         f"Where the cut between the emitting and the absorbing {tables.states} crosses the MinMax "
-        f"path from {mode.sink} to {mode.absorbing_sink}. As T → 0 it crosses at the summit "
-        "(star). The diamonds are the crossings at the temperatures in the lower panel, which "
-        "names each step on the right."
+        f"path from {mode.sink} to {mode.absorbing_sink}. The diamonds are the crossings at the "
+        "temperatures in the lower panel, which names each step on the right. The cut is where "
+        "the eigenvector changes sign, which need not be at the summit (star)."
         + (" A number in brackets counts further crossings." if several else "")
         + note
+        + tables.flow_doubt(mode, temperatures)
     )
     return figure
 
@@ -98,7 +100,7 @@ def channel(tables: Tables, mode: Mode) -> Captioned:
     for letter, axes, temperature, path in zip("abc", panels, temperatures, paths, strict=False):
         _profile(axes, tables, path)
         notes.add(_name_states(axes, tables, path, most=54))
-        axes.set_title(f"({letter}) T = {temperature:g}")
+        axes.set_title(f"({letter}) {tables.flow_label(mode, temperature)}")
         edge = heaviest_in_cut(tables.of("currents", mode, temperature=temperature))
         step = int((path["id"] == edge["tail"]).argmax())
         label = "Heaviest edge of the cut"
@@ -125,6 +127,7 @@ def channel(tables: Tables, mode: Mode) -> Captioned:
         "starts at the cut's heaviest edge, and follows the heaviest current both ways. The line "
         f"is the {tables.energy}; the shading is each step's part of the flux through the cut. "
         f"That edge carries {words.listed(shares)}.{max(notes)}"
+        + tables.flow_doubt(mode, temperatures)
     )
     return figure
 
@@ -174,7 +177,7 @@ def _profile(axes: Axes, tables: Tables, path: pd.DataFrame) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
-def _extremes(values: Floats) -> np.ndarray:
+def _extremes(values: Floats) -> NDArray[np.intp]:
     """Both ends, and the lowest and highest point of each stretch as wide as a pixel."""
     width = -(-len(values) // COLUMNS)
     blocks = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
@@ -190,8 +193,8 @@ def _id_room(path: pd.DataFrame) -> float:
 
 def _name_states(axes: Axes, tables: Tables, path: pd.DataFrame, most: int = MOST_IDS) -> str:
     """Put the ids along the x axis. Returns a sentence for the caption if some do not fit."""
-    if _id_room(path) > 0.6:
-        most -= 12
+    if len(path) > 4 * most:
+        most = 12
     stride = -(-len(path) // most)
     at = np.append(np.arange(0, len(path) - stride, stride), len(path) - 1)
     labels = [style.plain(label) for label in path["id"].iloc[at]]

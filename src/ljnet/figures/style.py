@@ -96,6 +96,8 @@ def legend(figure: Figure, axes: Axes, columns: int = 2) -> None:
     """The legend of some axes, under the figure, where it can cover no data."""
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+    # Figures leave room for a few rows.
+    figure.set_figheight(figure.get_figheight() + 0.17 * max(len(labels) / columns - 5, 0))
 
 
 def warm_colours(count: int) -> Floats:

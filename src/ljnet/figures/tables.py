@@ -15,9 +15,11 @@ from ljnet import formats
 from ljnet.arrays import Floats, Label
 from ljnet.asymptotics import Mode
 from ljnet.errors import InputError
+from ljnet.figures import words
 from ljnet.network import AnyNetwork, Landscape
 
-FOUND = ("certified", "followed", "mixed")
+TRUSTED = ("certified", "followed")
+FOUND = (*TRUSTED, "mixed")
 
 
 class MissingData(InputError):
@@ -161,6 +163,21 @@ class Tables:
             "The mode has no real eigenvector at any of the current_temperatures: "
             "it is complex or lost there, or none were set."
         )
+
+    def flow_mixed(self, mode: Mode, temperature: float) -> bool:
+        """Whether the currents and emission at a temperature are those of a mixed pair."""
+        rows = self.of("eigenvalues", mode, temperature=temperature, v_max=np.inf, delta_min=0)
+        return bool((rows["status"] == "mixed").any())
+
+    def flow_label(self, mode: Mode, temperature: float) -> str:
+        """A temperature of the currents, for a title or a legend."""
+        return f"T = {temperature:g}" + " (mixed)" * self.flow_mixed(mode, temperature)
+
+    def flow_doubt(self, mode: Mode, temperatures: list[float]) -> str:
+        """A sentence for the caption, if any of those labels says "mixed"."""
+        if any(self.flow_mixed(mode, temperature) for temperature in temperatures):
+            return f" Where it says mixed, {words.STATUSES['mixed']}."
+        return ""
 
     def path(self, mode: Mode, temperature: float | None = None) -> pd.DataFrame:
         """The MinMax path, or the dominant channel at a temperature."""

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 STATUSES = {
-    "certified": "its share is above one half, so no other eigenpair can be this mode",
+    "certified": "one eigenpair accounts for over half the time to go between the two states "
+    "and back (its share), so no other can be this mode",
     "followed": "it was traced up from low temperature; an irreversible network has no certificate",
     "mixed": "no single eigenpair was found to be the mode, so the escape need not be one "
-    "exponential, and the value is only that of the best pair found",
+    "exponential, and what is shown is only the best pair found",
     "absent": "the reduction removed the sink, or lumped it with the absorbing sink",
     "lost": "no eigenpair passed its checks, and no other is reported in its place",
 }
@@ -27,6 +28,8 @@ def from_log(log: float, digits: int = 4) -> str:
     """exp(``log``), such as 147.2 or 7.031e-315. A dash for NaN."""
     if not math.isfinite(log):
         return "–" if math.isnan(log) else "0" if log < 0 else "∞"
+    # The whole part of a large logarithm uses up digits.
+    digits = max(min(digits, 15 - len(f"{abs(log):.0f}")), 1)
     mantissa, power = mantissa_and_power(log, digits)
     if -3 <= power < digits:
         return f"{math.exp(log):.{digits - 1 - power}f}"

@@ -5,10 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ljnet.analysis.arrhenius import TRUSTED
 from ljnet.asymptotics import Mode
 from ljnet.figures import words
-from ljnet.figures.tables import FOUND, Tables
+from ljnet.figures.tables import FOUND, TRUSTED, Tables
 from ljnet.formats import network_files
 from ljnet.formats import tables as parquet
 from ljnet.network import Landscape
@@ -79,7 +78,8 @@ def dropped(tables: Tables) -> str:
     else:
         text += (
             f"The analysis is of its largest {'' if landscape else 'strongly '}connected part, "
-            f"with {network.size:,} and {kept:,}. Dropped, as outside it or as self-loops: "
+            f"which has {network.size:,} of those {tables.states}. Dropped, as outside it or as "
+            "self-loops: "
             f"{tables.count(states - network.size)} and {connections(links - kept)}."
         )
     if not landscape:
@@ -101,8 +101,8 @@ def _states(tables: Tables, mode: Mode) -> str:
     text += f" At low temperature it empties into {tables.state} {mode.absorbing_sink}"
     text += ", the ground state." if mode.absorbing_sink == tables.ground else "."
     if size > 2:
-        place = "the slowest" if mode.k == 1 else f"number {mode.k:,}, from the slowest,"
-        text += f" As T → 0 this is {place} of the network's {size - 1:,} modes."
+        slower = {1: "none is", 2: "one is"}.get(mode.k, f"{mode.k - 1:,} are")
+        text += f" Of the network's {size - 1:,} modes, {slower} slower as T → 0."
     return text
 
 
@@ -110,7 +110,7 @@ def _barrier(tables: Tables, mode: Mode) -> str:
     text = f"Δ = {words.barrier(mode.delta)}"
     if tables.reversible:
         back = tables.of("predictions", mode)["reverse_delta"].iloc[0]
-        text += f" from {mode.sink}, and {words.barrier(back)} from {mode.absorbing_sink}"
+        text += f" to leave, and {words.barrier(back)} to come back"
     return f"{text}. The way out is the step from {mode.exit_tail} to {mode.exit_head}."
 
 
@@ -169,7 +169,7 @@ def _certainty(tables: Tables, curve: pd.DataFrame) -> str:
         return " ".join([*sentences, "So no rate was computed, and the law above is unchecked."])
     if math.isfinite(error := curve["error"].max()):
         sentences.append(
-            f"The estimated numerical error of λ is {error:.0e} of its value, or less."
+            f"The estimated numerical error of λ is at most about {error:.0e} of its value."
         )
     if words.network(curve) != "the full network":
         sentences.append("A reduction only approximates the full network.")

@@ -73,7 +73,11 @@ def _reductions(tables: Tables) -> Listing:
 def _spread(tables: Tables) -> Listing:
     counts = ["emit_90", "emit_99", "absorb_90", "absorb_99"]
     rows = [
-        [str(mode.sink), f"{temperature:g}", *(f"{n:,}" for n in numbers)]
+        [
+            str(mode.sink),
+            tables.flow_label(mode, temperature).removeprefix("T = "),
+            *(f"{n:,}" for n in numbers),
+        ]
         for mode in tables.modes
         for temperature, *numbers in _thinned(tables.of("spread", mode))[
             ["temperature", *counts]
@@ -107,7 +111,7 @@ def _passages(tables: Tables) -> Iterator[Listing]:
     note += _source("passages", len(shown), len(grid))
     for start in range(0, len(names), PASSAGES_ACROSS):
         part = slice(start, start + PASSAGES_ACROSS)
-        rows = [[f"{grid[at]:g}", *(words.from_log(v, 7) for v in logs[part, at])] for at in shown]
+        rows = [[f"{grid[at]:g}", *(words.from_log(v, 10) for v in logs[part, at])] for at in shown]
         key = f"passages-{start // PASSAGES_ACROSS + 1}" if start else "passages"
         yield Listing(key, title + ", continued" * bool(start), note, ["T", *names[part]], rows)
 

@@ -1,0 +1,153 @@
+"""Small runs to draw. Each is made once, for the tests of both the figures and the report."""
+
+import atexit
+import shutil
+import tempfile
+from dataclasses import replace
+from functools import cache
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from runs import run_stages, write_landscape
+from scipy import sparse
+
+from ljnet import formats, synthetic
+from ljnet.figures import draw_all
+
+NAMES = ["$x_1$", "<script>alert(1)</script>", "_a\\frac{$", "水 and a very long name", 'a&amp;"b']
+
+
+@cache
+def root():
+    folder = Path(tempfile.mkdtemp(prefix="ljnet-figures-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def stored(network, folder):
+    formats.write_network(network, folder)
+    return folder
+
+
+def with_bond_orders(landscape):
+    rng = np.random.default_rng(0)
+    q4, q6 = rng.random((2, landscape.size)) * [[0.2], [0.6]]
+    q4[-1] = np.nan
+    return replace(landscape, q4=q4, q6=q6)
+
+
+def whole(folder):
+    """Has the data for every figure."""
+    stored(with_bond_orders(synthetic.landscape(300)), folder)
+    cube, rod = np.array([*product((0, 1.1), repeat=3)]), np.outer(range(8), [1.1, 0, 0])
+    formats.write_geometries(
+        "minimum", range(1, 301), [cube] + [rod] * 299, folder / "geometries.parquet", checksum=""
+    )
+    return {
+        "input": folder,
+        "temperatures": {"start": 0.05, "stop": 0.25, "step": 0.02},
+        "current_temperatures": [0.05, 0.25],
+        "reductions": [{"v_max": 1}, {"delta_min": 1}, {}],
+        "fits": [[0.05, 0.1]],
+    }
+
+
+def two(folder):
+    """λ = exp(-2/T) + exp(-3/T), which is 3e-869 at the one temperature."""
+    write_landscape(folder, [-5, -4], [(-2, 1, 2)])
+    return {"input": folder, "temperatures": [0.001]}
+
+
+def named(folder):
+    """A reversible arc list, whose labels and file name look like markup."""
+    energy, rows = [0, 0.5, 1.2, 0.9, 0.3], []
+    for i, j, saddle in [(0, 1, 3), (1, 2, 2), (2, 3, 2.5), (3, 4, 4), (1, 3, 2.7), (0, 2, 3.1)]:
+        rows += [(NAMES[i], NAMES[j], saddle - energy[i]), (NAMES[j], NAMES[i], saddle - energy[j])]
+    rows.append((NAMES[0], "<img src=x onerror=alert(2)>", 1))
+    folder.mkdir()
+    path = folder / "<i>arcs&lt;.csv"
+    pd.DataFrame(rows, columns=["tail", "head", "exponent"]).to_csv(path, index=False)
+    return {"input": path, "sinks": [NAMES[4], NAMES[1]], "temperatures": [0.1, 0.2]}
+
+
+def motor(folder):
+    """Irreversible; real when cold and complex when hot."""
+    return {"input": stored(synthetic.motor(30), folder), "temperatures": [0.02, 0.05, 0.3, 0.4]}
+
+
+def matrix(folder):
+    """Rates at T0 = 300, between two states: λ = 3 + 5 there."""
+    folder.mkdir()
+    sparse.save_npz(folder / "rates.npz", sparse.csr_array([[0, 3.0], [5.0, 0]]))
+    return {"input": folder / "rates.npz", "rate_temperature": 300, "temperatures": [150, 300, 600]}
+
+
+def flat(folder):
+    """Three states, with every energy 0, and no currents asked for."""
+    write_landscape(folder, [0, 0, 0], [(0, 1, 2), (0, 2, 3)])
+    return {"input": folder, "current_temperatures": []}
+
+
+def sunken(folder):
+    """Saddles below their minima."""
+    return {"input": write_landscape(folder, [0, 1, 2], [(0.5, 1, 2), (1.5, 2, 3)])}
+
+
+def star(folder):
+    """More modes than are drawn, and more reductions than there are colours."""
+    write_landscape(folder, np.arange(9) / 10, [(2 + i / 7, 1, i) for i in range(2, 10)])
+    reductions = [{"delta_min": i / 10} for i in range(14)]
+    return {
+        "input": folder,
+        "sinks": [*range(2, 10)],
+        "reductions": reductions,
+        "temperatures": [0.1],
+    }
+
+
+def chain(folder, size=100_001):
+    """A path of 10⁵ steps."""
+    rng, x = np.random.default_rng(0), np.linspace(0, 1, size)
+    energy = 2 * np.sin(np.pi * x) + 0.5 * x + 0.2 * rng.random(size)
+    energy[[0, -1]] = -0.3, 0
+    summits = np.maximum(energy[1:], energy[:-1]) + 0.3 * rng.random(size - 1)
+    write_landscape(
+        folder / "raw", energy, zip(summits, range(1, size), range(2, size + 1), strict=True)
+    )
+    landscape = with_bond_orders(formats.read(folder / "raw"))
+    return {"input": stored(landscape, folder / "q"), "sinks": [size], "temperatures": [0.05, 0.2]}
+
+
+@cache
+def run(case):
+    """The results of one of the cases above. Do not change them: use `copy`."""
+    return run_stages(root() / "results", name=case.__name__, **case(root() / case.__name__))
+
+
+@cache
+def drawn(case):
+    """The same, with the figures."""
+    draw_all(run(case).folder)
+    return run(case)
+
+
+def copy(case, folder):
+    return type(run(case))(Path(shutil.copytree(run(case).folder, folder / "copy")))
+
+
+def with_statuses(case, folder, statuses):
+    """A copy whose last eigenvalues have other statuses, which no small network gives reliably."""
+    results = copy(case, folder)
+    frame = results.read("eigenvalues")
+    frame.loc[frame.index[-len(statuses) :], "status"] = statuses
+    lost = frame["status"] == "lost"
+    frame.loc[lost, ["log_eigenvalue", "log_frequency", "share", "error"]] = np.nan
+    frame.loc[lost, ["rank", "sink_place", "absorbing_sink_place"]] = pd.NA
+    results.write("eigenvalues", frame)
+    if lost.all():
+        for name in ("currents", "emission", "spread", "cuts", "fits"):
+            results.write(name, results.read(name)[:0])
+        results.write("paths", results.read("paths").query("kind == 'minmax'"))
+    return results

@@ -1,0 +1,175 @@
+"""The folder of figures, what is left out of it, and that every figure can be read."""
+
+import json
+from itertools import combinations
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from figures import cases
+from matplotlib.image import imread
+from matplotlib.text import Text
+
+from ljnet import InputError
+from ljnet.figures import catalogue, draw, draw_all, style
+from ljnet.figures.tables import MissingData
+from ljnet.pipeline.stages import flows, spectra
+
+pytestmark = pytest.mark.filterwarnings("error")
+slow = pytest.mark.slow
+
+NEED_COORDINATES = {"structures", "cycles", "emission_map"}
+NEED_CURRENTS = {"cut", "channel", "channel_network", "cut_currents"}
+NEED_POTENTIAL = {"share", "minmax_path", "disconnectivity", "heat_capacity"}
+
+
+def index(results):
+    return json.loads(results.figures.read_text())
+
+
+def only(monkeypatch, *names):
+    monkeypatch.setattr(catalogue, "KINDS", {name: catalogue.KINDS[name] for name in names})
+
+
+def assert_readable(figure, monkeypatch):
+    """No text that is drawn leaves the figure, or covers other text."""
+    boxes, original = [], Text.draw
+
+    def record(text, renderer):
+        original(text, renderer)
+        if text.get_visible() and text.get_text():
+            boxes.append((text.get_text(), text.get_window_extent(renderer).padded(-1.5)))
+
+    with monkeypatch.context() as patch, style.applied():
+        patch.setattr(Text, "draw", record)
+        figure.canvas.draw()
+    assert boxes
+    for text, box in boxes:
+        assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max), text
+    for (first, a), (second, b) in combinations(boxes, 2):
+        assert not a.overlaps(b), (first, second)
+
+
+def left_out(results, monkeypatch):
+    missing = set()
+    for name in catalogue.KINDS:
+        try:
+            figure = draw(results.folder, name)
+        except MissingData:
+            missing.add(name)
+        else:
+            assert_readable(figure, monkeypatch)
+            assert not {"nan", "inf", "None"} & set(figure.caption.replace(".", " ").split())
+    return missing
+
+
+@pytest.mark.parametrize(
+    ("case", "missing"),
+    [
+        (cases.named, NEED_COORDINATES),
+        (cases.motor, NEED_COORDINATES | NEED_CURRENTS | NEED_POTENTIAL),
+        pytest.param(cases.whole, set(), marks=slow),
+        pytest.param(cases.two, NEED_COORDINATES, marks=slow),
+        pytest.param(cases.flat, NEED_COORDINATES | NEED_CURRENTS | {"emission"}, marks=slow),
+        pytest.param(cases.sunken, NEED_COORDINATES, marks=slow),
+        pytest.param(cases.star, NEED_COORDINATES, marks=slow),
+        pytest.param(cases.matrix, NEED_COORDINATES | {"heat_capacity"}, marks=slow),
+        pytest.param(cases.chain, {"structures"}, marks=slow),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_each_figure_is_readable_or_left_out(case, missing, monkeypatch):
+    assert left_out(cases.run(case), monkeypatch) == missing
+
+
+def test_a_run_whose_every_row_is_lost(tmp_path, monkeypatch):
+    results = cases.with_statuses(cases.two, tmp_path, ["lost"])
+    assert left_out(results, monkeypatch) == NEED_COORDINATES | NEED_CURRENTS | {
+        "share",
+        "emission",
+    }
+    assert "lost (crosses) on the full network" in draw(results.folder, "arrhenius").caption
+
+
+@slow
+def test_a_run_whose_full_network_did_not_fit(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise InputError("It does not fit.")
+
+    results = cases.copy(cases.whole, tmp_path)
+    monkeypatch.setattr(spectra, "solver", refuse)
+    flows.currents(results, None, None)
+    assert left_out(results, monkeypatch) == NEED_CURRENTS | {
+        "minmax_path",
+        "emission",
+        "emission_map",
+    }
+
+
+def test_all_figures_are_written_as_png_and_pdf():
+    results = cases.drawn(cases.whole)
+    entries, folder = index(results), results.figures.parent
+    assert len(entries["figures"]) == 15 and not entries["left_out"]
+    for entry in entries["figures"]:
+        assert entry["caption"].endswith("The data are synthetic.")
+        pdf = (folder / f"{entry['name']}.pdf").read_bytes()
+        assert pdf.startswith(b"%PDF") and b"/FontFile2" in pdf and b"/Type3" not in pdf
+    image = imread(folder / "arrhenius.png")
+    assert image.shape[1] == 2100 and 0.01 < np.mean(image < 0.9) < 0.5
+    assert len(list(folder.iterdir())) == 31
+    assert draw(results.folder, "barriers").get_suptitle() == "Synthetic data"
+    assert not draw(cases.run(cases.two).folder, "barriers").get_suptitle()
+
+
+@slow
+def test_dense_layers_keep_a_pdf_small(tmp_path, monkeypatch):
+    only(monkeypatch, "cycles", "barriers", "minmax_path")
+    results = cases.copy(cases.chain, tmp_path)
+    draw_all(results.folder)
+    for name in ("cycles", "barriers"):
+        assert b"/Subtype /Image" in (results.folder / f"figures/{name}.pdf").read_bytes()
+    assert (results.folder / "figures/minmax_path.pdf").stat().st_size < 100_000
+
+
+def test_a_redraw_is_the_same_whatever_the_rc_and_removes_only_stale_figures(tmp_path, monkeypatch):
+    only(monkeypatch, "barriers", "structures")
+    results = cases.copy(cases.two, tmp_path)
+    folder = results.figures.parent
+    draw_all(results.folder)
+    (folder / "mine.png").write_text("mine")
+    before = {path.name: path.read_bytes() for path in folder.iterdir()}
+    (folder / "structures.png").write_text("stale")
+    with mpl.rc_context({"text.usetex": True, "savefig.bbox": "tight", "font.size": 30}):
+        draw_all(results.folder)
+        assert mpl.rcParams["font.size"] == 30
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+    assert "no coordinates" in index(results)["left_out"][0]["reason"]
+
+
+@slow
+def test_later_modes_are_numbered_and_the_last_left_out(tmp_path, monkeypatch):
+    only(monkeypatch, "minmax_path")
+    results = cases.copy(cases.star, tmp_path)
+    draw_all(results.folder)
+    names = [(entry["name"], entry["sink"]) for entry in index(results)["figures"]]
+    assert names == [("minmax_path", 2), *((f"minmax_path-{n}", n + 1) for n in range(2, 7))]
+    assert [entry["sink"] for entry in index(results)["left_out"]] == [8, 9]
+    assert "from minimum 9 to 1" in draw(results.folder, "minmax_path", sink=9).caption
+
+
+def test_a_missing_table_is_an_error_and_leaves_no_index(tmp_path):
+    results = cases.copy(cases.two, tmp_path)
+    results.table("eigenvalues").unlink()
+    with pytest.raises(InputError, match="eigenvalues.parquet"):
+        draw_all(results.folder)
+    assert not results.figures.exists()
+
+
+def test_wrong_arguments_get_the_choices(tmp_path):
+    folder = cases.run(cases.two).folder
+    with pytest.raises(InputError, match="Choose one of arrhenius"):
+        draw(folder, "arhenius")
+    with pytest.raises(InputError, match="Its sinks are 2"):
+        draw(folder, "arrhenius", sink=1)
+    with pytest.raises(InputError, match="not the folder of a finished run"):
+        draw_all(tmp_path)
