@@ -47,7 +47,9 @@ def test_reference_currents(data, name):
     currents = pd.read_csv(data / name / "expected/currents.csv")
     for sink, rows in spread.groupby("sink"):
         ours = tables(network, sink, rows["temperature"])
-        pd.testing.assert_frame_equal(ours["spread"], rows.reset_index(drop=True))
+        pd.testing.assert_frame_equal(
+            ours["spread"], rows.reset_index(drop=True).assign(status="certified")
+        )
         key = ["sink", "temperature", "tail", "head"]
         both = currents[currents["sink"] == sink].merge(ours["currents"], "left", key)
         np.testing.assert_allclose(

@@ -73,6 +73,17 @@ def test_lumped_landscapes(temperature):
         exact.check(ljnet.eigenpair(reduction, mode, temperature), *ends)
 
 
+@pytest.mark.parametrize("temperature", [0.0005, 0.01])
+def test_currents_of_fast_modes_beside_far_heavier_states(temperature):
+    network = random_landscape(150, 0, extra=2)
+    hierarchy, solver = ljnet.sweep(network), ljnet.Solver(network)
+    for mode in map(hierarchy.mode, hierarchy.to_frame()["sink"][::2]):
+        pair = solver.eigenpair(mode, temperature, currents=True)
+        flows = pair.currents
+        out, into = (np.bincount(flows[end] - 1, flows["current"], 150) for end in ("tail", "head"))
+        np.testing.assert_allclose(out - into, pair.left, rtol=0, atol=1e-11)
+
+
 def test_a_multiple_eigenvalue():
     """The n - 1 leaves of a star all decay at one rate, n - 2 times over."""
     leaves = np.arange(1, 9)

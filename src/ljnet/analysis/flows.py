@@ -17,7 +17,8 @@ ID = "id"  # Stands for the type of the network's labels.
 COLUMNS: dict[str, dict[str, Any]] = {
     "currents": {"tail": ID, "head": ID, "current": float, "in_cut": bool},
     "emission": {"id": ID, "emission": float},
-    "spread": dict.fromkeys(["emit_90", "emit_99", "absorb_90", "absorb_99"], int),
+    "spread": dict.fromkeys(["emit_90", "emit_99", "absorb_90", "absorb_99"], int)
+    | {"status": str},
     "paths": {"kind": str, "step": int, "id": ID, "ts_energy": float, "fraction": float},
     "cuts": {"step": int, "tail": ID, "head": ID},
 }
@@ -52,8 +53,8 @@ def currents(
         temperature = pair.temperature
         if pair.left is not None and not pair.frequency:
             add("emission", temperature, id=network.ids, emission=pair.left)
-            counts = (*_spread(pair.left), *_spread(-pair.left))
-            add("spread", temperature, **dict(zip(COLUMNS["spread"], zip(counts), strict=True)))
+            row = (*_spread(pair.left), *_spread(-pair.left), pair.status)
+            add("spread", temperature, **dict(zip(COLUMNS["spread"], zip(row), strict=True)))
         if pair.left is not None and (flows := pair.currents) is not None:
             add("currents", temperature, **flows)
             tail, head = network.locate(flows["tail"]), network.locate(flows["head"])

@@ -92,8 +92,8 @@ def differences(
     """
     cdef int kind = side.shape[1]
     cdef double[:, ::1] result = np.empty((panels.edge_row.shape[0], kind))
-    cdef double[:, ::1] storage = np.empty((panels.size, kind))
-    cdef int[:, ::1] marks = np.full((3, panels.size), -1, np.int32)
+    cdef double[:, ::1] storage = np.empty((panels.size + 1, kind))
+    cdef int[:, ::1] marks = np.full((3, panels.size + 1), -1, np.int32)
     with nogil:
         if kind == 1:
             _differences(
@@ -113,26 +113,34 @@ cdef void _differences(
     Panels panels, number* factor, number* pivot, number* excess, number* drop, number* x,
     number* rise, int* marks, number* result,
 ) noexcept nogil:
-    # Each state keeps one difference: its drop to its anchor, the later state that it is most
-    # strongly joined to. The anchors form a tree. Any difference that the filled graph needs is a
-    # sum along that tree, over links no weaker than the pair's own, so nothing large cancels.
+    # Each state keeps one difference: its drop to its anchor. That is the later state that it is
+    # most strongly joined to, or the ground, where x = 0, if its excess is stronger still. The
+    # anchors form a tree. Any difference that the filled graph needs is a sum along that tree, over
+    # links about as strong as the pair's own or stronger, so nothing large cancels.
+    cdef int ground = panels.size
     cdef int* anchor = marks
-    cdef int* known = marks + panels.size  # The last p for which rise[j] = x_j - x_anchor(p).
-    cdef int* stack = known + panels.size
+    cdef int* known = marks + ground + 1  # The last p for which rise[j] = x_j - x_anchor(p).
+    cdef int* stack = known + ground + 1
     cdef Panel panel
     cdef number* column
-    cdef number total
-    cdef int p, i, j, own, best, top, depth
+    cdef number total, strongest
+    cdef int p, i, j, own, top, depth
     cdef Py_ssize_t e
     _forward(panels, factor, drop, rise)
-    for p in range(panels.size - 2, -1, -1):
+    for p in range(ground - 1, -1, -1):
         panel = panels.at(panels.owner[p])
         own = p - panel.first
-        column, best = factor + panel.offset + <size_t>own * panel.height, own + 1
-        for i in range(own + 2, panel.height):
-            if larger(column[i], column[best]):
-                best = i
-        top = anchor[p] = panel.rows[best]
+        column = factor + panel.offset + <size_t>own * panel.height
+        top, strongest = ground, over(excess[p], pivot[p])
+        for i in range(own + 1, panel.height):
+            if larger(column[i], strongest):
+                top, strongest = panel.rows[i], column[i]
+        anchor[p] = top
+        if top == ground:
+            drop[p] = x[p]
+            for e in range(panels.edge_start[p], panels.edge_start[p + 1]):
+                result[e] = add(x[p], negated(x[panels.edge_row[e]]))
+            continue
         known[top] = p
         clear(&rise[top], 1)
         total = over(add_product(drop[p], negated(excess[p]), x[top]), pivot[p])

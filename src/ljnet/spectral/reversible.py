@@ -5,12 +5,14 @@ that pair's share. Vectors named y are √π·φ, in which the operators are sym
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from ljnet.arrays import Floats
+from ljnet.errors import NumericalError
 from ljnet.spectral.chain import Chain, Factor
 from ljnet.spectral.krylov import arnoldi
 from ljnet.spectral.wide import Wide
@@ -92,7 +94,7 @@ def largest_share(chain: Chain, sink: int, absorbing_sink: int, guess: float) ->
     for ritz in candidates:
         if best and best.share > 0.99 * ritz.share:
             break
-        found = _polish(probe, root, ritz)
+        found = _polish(probe, root, _resolved(probe, root, ritz))
         if found and (not best or found.share > best.share):
             best = found
     return best
@@ -105,7 +107,15 @@ def currents(found: Found) -> Floats:
     solution = probe.factor.solve(side)
     emission = abs(probe.chain.weight * solution).sum() * Wide.exp(found.log_eigenvalue)
     flow = probe.chain.forward * probe.factor.differences(side, solution)
-    return 2 * (flow / emission).value
+    current, structure = 2 * (flow / emission).value, probe.chain.structure
+    out, into = (
+        np.bincount(end, current, structure.size) for end in (structure.low, structure.high)
+    )
+    if not np.abs(out - into - 2 * (side / abs(side).sum()).value).max() < 10 * MAX_RESIDUAL:
+        raise NumericalError(
+            "The currents do not add up to the emission. Try a slightly different temperature."
+        )
+    return current
 
 
 def _near_median(probe: Probe, window: float) -> Probe:
@@ -158,6 +168,27 @@ def _ritz_pairs(probe: Probe, root: Wide, limit: int) -> tuple[list[Ritz], float
             break
     pairs = [Ritz(share[j], 1 / theta[j] - 1, vectors[:, j] @ basis) for j in best]
     return pairs, float(share.sum())
+
+
+def _resolved(probe: Probe, root: Wide, ritz: Ritz) -> Ritz:
+    """The largest share around a Ritz pair, by Lanczos with a shift right there.
+
+    In a crowded part of the spectrum, Rayleigh quotient iteration would take any one of them.
+    """
+    under, scaled_root = ritz.ratio * (1 - 1e-5), root * probe.shift
+    near = probe.chain.shifted(probe.shift * Wide.of(-under))
+    if near.growth > MAX_GROWTH:
+        return ritz
+    start = _start(probe, root)
+    steps = arnoldi(partial(_through, near, root, scaled_root), start, 60)
+    for basis, matrix, rest in steps:  # noqa: B007
+        inverse, vectors = eigh_tridiagonal(np.diag(matrix), np.diag(matrix, -1))
+        settled = (rest * abs(vectors[-1]) < 1e-4 * abs(inverse)) & (abs(inverse) * under > 2)
+        ratio = under + np.reciprocal(inverse, where=settled, out=np.zeros_like(inverse))
+        share = settled * (start @ start) * (vectors[0] * (1 + ratio)) ** 2 / ratio
+        if share[best := share.argmax()] > 0.9 * ritz.share:
+            break
+    return Ritz(share[best], ratio[best], vectors[:, best] @ basis) if settled.any() else ritz
 
 
 def _polish(probe: Probe, root: Wide, ritz: Ritz) -> Found | None:
