@@ -146,6 +146,9 @@ def with_statuses(case, folder, statuses):
     frame.loc[lost, ["log_eigenvalue", "log_frequency", "share", "error"]] = np.nan
     frame.loc[lost, ["rank", "sink_place", "absorbing_sink_place"]] = pd.NA
     results.write("eigenvalues", frame)
+    spread = results.read("spread")
+    spread.loc[spread.index[-1], "status"] = statuses[-1]
+    results.write("spread", spread)
     if lost.all():
         for name in ("currents", "emission", "spread", "cuts", "fits"):
             results.write(name, results.read(name)[:0])

@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ljnet.arrays import Floats, Mask
 from ljnet.asymptotics import Mode
-from ljnet.figures import style, words
+from ljnet.figures import style
 from ljnet.figures.style import Captioned
 from ljnet.figures.tables import Tables, evenly
 
@@ -87,46 +88,27 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
     panels = figure.subplots(1, len(temperatures), sharex=True, sharey=True, squeeze=False)[0]
     counts, active = [], []
     for letter, axes, temperature in zip("ab", panels, temperatures, strict=False):
-        _dots(axes, points, style.PALE_GREY, 0, tables.network.size, cells=500)
         rows = tables.of("emission", mode, temperature=temperature)
         spread = tables.of("spread", mode, temperature=temperature).to_dict("records")[0]
-        for chosen, colour, marker in (
-            (rows.nlargest(spread["emit_99"], "emission"), style.EMITS, "o"),
-            (rows.nsmallest(spread["absorb_99"], "emission"), style.ABSORBS, "^"),
-        ):
-            chosen = chosen[np.isfinite(tables.bond_orders(chosen["id"])).all(axis=0)]
-            area = np.maximum(LARGEST_AREA * chosen["emission"].abs().to_numpy(), SMALLEST_AREA)
-            look: dict[str, Any] = {"marker": marker, "rasterized": len(area) > style.DENSE}
-            edges = np.where(area > 4 * SMALLEST_AREA, 0.4, 0)
-            at = tables.bond_orders(chosen["id"])
-            active.append(at)
-            # A triangle fills less of its square than a circle does.
-            area = area * (np.pi / 2 if marker == "^" else 1)
-            axes.scatter(
-                *at, area, colour, alpha=0.8, edgecolors="white", linewidths=edges, zorder=2, **look
-            )
-        counts.append(f"({letter}) {spread['emit_99']:,} and {spread['absorb_99']:,}")
+        emitters = rows.nlargest(spread["emit_99"], "emission")
+        absorbers = rows.nsmallest(spread["absorb_99"], "emission")
+        active += [_bubbles(axes, tables, emitters, True), _bubbles(axes, tables, absorbers, False)]
+        counts.append(f"({letter}) {len(emitters):,} and {len(absorbers):,}")
         axes.set(title=f"({letter}) {tables.flow_label(mode, temperature)}", xlabel="$Q_4$")
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.margins(0.08)
-    key = panels[0]
-    if (window := _window(np.hstack(active), points)) is not None:
+    key, window = panels[0], _window(np.hstack(active), points)
+    for axes in panels:
+        _dots(axes, points[:, _within(points, window)], style.PALE_GREY, 0, tables.network.size)
+    if window is not None:
         key.set(xlim=window[0], ylim=window[1])
     key.set_ylabel("$Q_6$")
     key.plot([], [], "o", c=style.EMITS, ms=5, label="Emits")
     key.plot([], [], "^", c=style.ABSORBS, ms=5, label="Absorbs")
     key.plot([], [], "o", c=style.PALE_GREY, ms=3, label="Other minima")
     for part in (0.25, 0.05):
-        size = (LARGEST_AREA * part) ** 0.5
-        key.plot(
-            [],
-            [],
-            "o",
-            c=style.GREY,
-            mfc="none",
-            ms=size,
-            label=f"{words.percent(part)} of the flux",
-        )
+        size, name = (LARGEST_AREA * part) ** 0.5, f"{part:.0%} of the flux"
+        key.plot([], [], "o", c=style.GREY, mfc="none", ms=size, label=name)
     style.legend(figure, key, 5 if len(panels) > 1 else 3)
     figure.caption = (
         f"The minima that emit (circles) and absorb (triangles) 99% of the flux from {mode.sink} "
@@ -137,13 +119,32 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
     return figure
 
 
-def _dots(
-    axes: Axes, points: Floats, colour: str, level: int, total: int, cells: int = 1200
-) -> None:
+def _bubbles(axes: Axes, tables: Tables, rows: pd.DataFrame, emitting: bool) -> Floats:
+    """A marker for each row of emission, with its area. Returns where they are."""
+    points = tables.bond_orders(rows["id"])
+    known = np.isfinite(points).all(axis=0)
+    area = np.maximum(LARGEST_AREA * rows["emission"].abs().to_numpy()[known], SMALLEST_AREA)
+    axes.scatter(
+        points[0, known],
+        points[1, known],
+        # A triangle fills less of its square than a circle does.
+        s=area if emitting else area * np.pi / 2,
+        c=style.EMITS if emitting else style.ABSORBS,
+        marker="o" if emitting else "^",
+        alpha=0.8,
+        edgecolors="white",
+        linewidths=np.where(area > 4 * SMALLEST_AREA, 0.4, 0).tolist(),
+        zorder=2,
+        rasterized=len(area) > style.DENSE,
+    )
+    return points
+
+
+def _dots(axes: Axes, points: Floats, colour: str, level: int, total: int) -> None:
     x, y = points[:, np.isfinite(points).all(axis=0)]
     # The fewer the minima, the larger each dot.
     size = float(np.clip(30 * total**-0.27, 1.1, 5))
-    at, turns = style.distinct(x, y, cells), TURNS if level else 1
+    at, turns = style.distinct(x, y, 1000), TURNS if level else 1
     for turn in range(turns):
         part, order = at[turn::turns], level + turn / turns
         look: dict[str, Any] = {"ms": size, "mew": 0, "zorder": order, "snap": False}

@@ -166,7 +166,7 @@ class Tables:
 
     def flow_mixed(self, mode: Mode, temperature: float) -> bool:
         """Whether the currents and emission at a temperature are those of a mixed pair."""
-        rows = self.of("eigenvalues", mode, temperature=temperature, v_max=np.inf, delta_min=0)
+        rows = self.of("spread", mode, temperature=temperature)
         return bool((rows["status"] == "mixed").any())
 
     def flow_label(self, mode: Mode, temperature: float) -> str:
