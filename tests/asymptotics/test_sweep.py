@@ -163,6 +163,14 @@ def test_maximal_sets_are_those_inside_no_other(relabel):
     assert members.to_dict() == {**maximal, hierarchy.ground: {hierarchy.ground}}
 
 
+def test_barriers_a_rounding_apart_beside_a_huge_one():
+    rises = np.append(1 + np.random.default_rng(0).permutation(50) * 2.0**-52, 1e300)
+    leaves = np.arange(1, 52)
+    ends = np.append(leaves, 0 * leaves), np.append(0 * leaves, leaves)
+    network = ljnet.Network.from_arcs(*ends, np.append(rises, np.full(51, 1e305)))
+    assert ljnet.sweep(network).delta.tolist() == sorted(rises, reverse=True)
+
+
 def test_one_state():
     hierarchy = ljnet.sweep(ljnet.Network.from_arcs([5], [5], [1.0]).largest_component())
     frame = hierarchy.to_frame()

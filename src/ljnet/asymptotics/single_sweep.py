@@ -87,14 +87,20 @@ def sweep(network: AnyNetwork) -> Hierarchy:
 def _sort(values: Floats) -> tuple[Indices, Floats, int]:
     """A stable order, the sorted values, and how many of them equal the one before.
 
-    NumPy's unstable sort is several times faster than its stable one, and ties are few.
+    Sorting integers is several times faster than an argsort. So each value is rounded to the bits
+    that its index leaves free, and only those that then tie are sorted by their true values.
     """
-    order = np.argsort(values).astype(np.int32)
+    if not len(values):
+        return np.empty(0, np.int32), values, 0
+    bits, low = len(values).bit_length(), values.min() / 2
+    span = float(values.max() / 2 - low) or 1.0
+    keys = ((values / 2 - low) / span * 2.0 ** (62 - bits)).astype(np.int64) << bits
+    keys |= np.arange(len(values))
+    keys.sort()
+    order = (keys & (1 << bits) - 1).astype(np.int32)
+    keys >>= bits
+    close = keys[1:] == keys[:-1]
+    tied = np.flatnonzero(np.append(close, False) | np.append(False, close))
+    order[tied] = order[tied][np.argsort(values[order[tied]], kind="stable")]
     ordered = values[order]
-    repeats = np.flatnonzero(ordered[1:] == ordered[:-1])
-    if len(repeats):
-        tied = np.zeros(len(values), bool)
-        tied[repeats] = tied[repeats + 1] = True
-        run = np.cumsum(np.diff(ordered[tied], prepend=-np.inf) > 0)
-        order[tied] = np.sort(run << 32 | order[tied]) & 0xFFFFFFFF
-    return order, ordered, len(repeats)
+    return order, ordered, int(np.count_nonzero(ordered[1:] == ordered[:-1]))
