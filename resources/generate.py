@@ -10,12 +10,16 @@ from ljnet import formats, synthetic
 HERE = Path(__file__).parent
 
 if __name__ == "__main__":
-    for name, network in (("five-state", synthetic.five_state()), ("motor", synthetic.motor())):
+    for name, title, network in (
+        ("five-state", "The five-state example of Cameron and Gan", synthetic.five_state()),
+        ("motor", "synthetic rotary motor that models no real molecule", synthetic.motor()),
+    ):
         arcs = {
             "tail": network.ids[network.tail],
             "head": network.ids[network.head],
             "exponent": network.exponent,
             "prefactor": np.exp(network.log_prefactor),
         }
-        pd.DataFrame(arcs).to_csv(HERE / f"{name}.csv", index=False, float_format="%.15g")
+        text = pd.DataFrame(arcs).to_csv(index=False, float_format="%.15g", lineterminator="\n")
+        (HERE / f"{name}.csv").write_text(f"# {title}\n{text}", encoding="utf-8")
     formats.write_network(synthetic.landscape(1000), HERE / "synthetic")

@@ -6,7 +6,7 @@ rule export_pathsample:
     log:
         results.log("export-pathsample-{reduction}"),
     resources:
-        mem_mb=plan.memory(500),
+        mem_mb=plan.memory(300),
     params:
         wanted=lambda wildcards: plan.exports["pathsample", wildcards.reduction],
     script:
@@ -21,7 +21,7 @@ rule export_discotress:
     log:
         results.log("export-discotress-{reduction}"),
     resources:
-        mem_mb=plan.memory(500),
+        mem_mb=plan.memory(300),
     params:
         wanted=lambda wildcards: plan.exports["discotress", wildcards.reduction],
     script:

@@ -10,7 +10,7 @@ rule currents:
     priority: 2
     threads: plan.threads
     resources:
-        mem_mb=plan.memory(3000),
+        mem_mb=plan.memory(1000 + 100 * plan.current_cases),
     params:
         temperatures=GRID_OF_CURRENTS,
         own=settings.current_temperatures,
@@ -32,7 +32,7 @@ rule passages:
     priority: 3
     threads: plan.threads
     resources:
-        mem_mb=plan.memory(2000),
+        mem_mb=plan.memory(1000),
     params:
         temperatures=settings.temperatures,
         sets=lambda wildcards: settings.passages,
@@ -53,7 +53,7 @@ rule committors:
         results.log("committors"),
     threads: plan.threads
     resources:
-        mem_mb=plan.memory(2000),
+        mem_mb=plan.memory(1000 + 100 * plan.current_cases),
     params:
         temperatures=GRID_OF_CURRENTS,
         own=settings.current_temperatures,

@@ -11,7 +11,7 @@ rule summary:
     log:
         results.log("summary"),
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     params:
         settings=lambda wildcards: replace(settings, places={}),
     script:
@@ -26,7 +26,7 @@ rule figures:
     log:
         results.log("figures"),
     resources:
-        mem_mb=plan.memory(2000),
+        mem_mb=plan.memory(300 + 100 * plan.current_cases),
     script:
         "../scripts/figures.py"
 
@@ -40,6 +40,6 @@ rule report_page:
     log:
         results.log("report"),
     resources:
-        mem_mb=plan.memory(1000),
+        mem_mb=plan.memory(300 + 100 * plan.current_cases),
     script:
         "../scripts/report.py"

@@ -7,7 +7,7 @@ rule reduce:
         results.log("reduce-{reduction}"),
     priority: 3
     resources:
-        mem_mb=plan.memory(500),
+        mem_mb=plan.memory(300),
     params:
         bounds=lambda wildcards: plan.reductions[wildcards.reduction],
     script:
@@ -27,7 +27,7 @@ rule eigenvalues:
     priority: lambda wildcards: 1 if plan.reductions[wildcards.reduction].delta_min else 2
     threads: plan.threads
     resources:
-        mem_mb=plan.memory(2000),
+        mem_mb=plan.memory(1000),
     params:
         bounds=lambda wildcards: plan.reductions[wildcards.reduction],
         temperatures=settings.temperatures,
@@ -47,7 +47,7 @@ rule collect:
     log:
         results.log("collect"),
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     params:
         reductions=settings.reductions,
         parts=lambda wildcards: plan.eigenvalue_parts(),

@@ -7,7 +7,7 @@ rule parse:
     log:
         results.log("parse"),
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     params:
         source=lambda wildcards: settings.input,
         rate_convention=settings.rate_convention,
@@ -24,7 +24,7 @@ rule component:
     log:
         results.log("component"),
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     script:
         "../scripts/component.py"
 
@@ -38,7 +38,7 @@ rule sweep:
         results.log("sweep"),
     priority: 4
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     script:
         "../scripts/sweep.py"
 
@@ -52,7 +52,7 @@ rule maximal_sets:
         results.log("maximal_sets"),
     priority: 4
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     script:
         "../scripts/maximal_sets.py"
 
@@ -68,7 +68,7 @@ rule modes:
         results.log("modes"),
     priority: 3
     resources:
-        mem_mb=plan.memory(300),
+        mem_mb=plan.memory(200),
     params:
         source=lambda wildcards: settings.input,
         sinks=lambda wildcards: settings.sinks,

@@ -101,6 +101,12 @@ class Plan:
         """For a job that factorises. On a small network, more jobs beat more threads."""
         return min(1 + self.records // RECORDS_PER_THREAD, 16)
 
+    @property
+    def current_cases(self) -> int:
+        """How many times over the tables of currents hold the network."""
+        own = self.settings.current_temperatures
+        return (5 if own is None else len(own)) * len(self.settings.sinks or [None])
+
     def memory(self, bytes_per_record: int) -> Any:
         """A rule's ``mem_mb``, which doubles with each attempt."""
         megabytes = 600 + math.ceil(self.records * bytes_per_record / 1e6)

@@ -15,7 +15,7 @@ from ljnet.pipeline.stages import choices, spectra
 COLUMNS = {
     "currents": "sink temperature tail head current in_cut",
     "emission": "sink temperature id emission",
-    "spread": "sink temperature emit_90 emit_99 absorb_90 absorb_99",
+    "spread": "sink temperature emit_90 emit_99 absorb_90 absorb_99 status",
     "paths": "sink kind temperature step id ts_energy fraction",
     "cuts": "sink temperature step tail head",
     "passages": "source target temperature log_mfpt",

@@ -14,7 +14,7 @@ from ljnet.pipeline.stages import choices
 from ljnet.reduction import Reduction
 
 DOUBTS = {
-    "mixed": "no eigenpair was found with a share above one half, so it is not certified",
+    "mixed": "no single eigenpair is the mode there, and the best one found is given",
     "absent": "the reduction removed the mode",
     "lost": "the mode could not be followed",
 }
