@@ -162,6 +162,8 @@ def test_mixed_and_lost_values_are_not_given_as_the_rate(tmp_path, monkeypatch):
     assert re.search(r"λ is \S+ at T = 0.05 and \S+ at T = 0.19\.", answer)
     for part in ("certified at T = 0.05 to 0.19", "lost at T = 0.21", "mixed at T = 0.23 to 0.25"):
         assert part in answer
+    page = report(cases.with_statuses(cases.two, tmp_path / "mixed", ["mixed"]), monkeypatch)
+    assert "not the one rate of the escape" in text(page, "answer")
     page = report(cases.with_statuses(cases.two, tmp_path / "all", ["lost"]), monkeypatch)
     assert "no rate was computed" in text(page, "answer")
     assert rows(page, "eigenvalues-1") == [["0.001", "–", "lost"]]

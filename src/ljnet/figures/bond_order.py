@@ -86,18 +86,19 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
     temperatures = tables.flow_temperatures("emission", mode, 2)
     figure = style.blank(style.WIDE if len(temperatures) > 1 else style.NARROW, 4.0)
     panels = figure.subplots(1, len(temperatures), sharex=True, sharey=True, squeeze=False)[0]
-    counts, active = [], []
+    counts, active, main = [], [], []
     for letter, axes, temperature in zip("ab", panels, temperatures, strict=False):
         rows = tables.of("emission", mode, temperature=temperature)
         spread = tables.of("spread", mode, temperature=temperature).to_dict("records")[0]
         emitters = rows.nlargest(spread["emit_99"], "emission")
         absorbers = rows.nsmallest(spread["absorb_99"], "emission")
         active += [_bubbles(axes, tables, emitters, True), _bubbles(axes, tables, absorbers, False)]
+        main += [active[-2][:, : spread["emit_90"]], active[-1][:, : spread["absorb_90"]]]
         counts.append(f"({letter}) {len(emitters):,} and {len(absorbers):,}")
         axes.set(title=f"({letter}) {tables.flow_label(mode, temperature)}", xlabel="$Q_4$")
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.margins(0.08)
-    key, window = panels[0], _window(np.hstack(active), points)
+    key, window = panels[0], _window(np.hstack(main), points)
     for axes in panels:
         _dots(axes, points[:, _within(points, window)], style.PALE_GREY, 0, tables.network.size)
     if window is not None:
@@ -116,13 +117,16 @@ def emission_map(tables: Tables, mode: Mode) -> Captioned:
         f"that minimum's part, down to {SMALLEST_AREA / LARGEST_AREA:.0%}.{_unknown(points)}"
         + tables.flow_doubt(mode, temperatures)
     )
+    if not _within(np.hstack(active), window).all():
+        figure.caption += " The view is of those that take 90%; some of the rest lie outside it."
     return figure
 
 
 def _bubbles(axes: Axes, tables: Tables, rows: pd.DataFrame, emitting: bool) -> Floats:
     """A marker for each row of emission, with its area. Returns where they are."""
     points = tables.bond_orders(rows["id"])
-    known = np.isfinite(points).all(axis=0)
+    # The largest last, to lie on top.
+    known = np.flatnonzero(np.isfinite(points).all(axis=0))[::-1]
     area = np.maximum(LARGEST_AREA * rows["emission"].abs().to_numpy()[known], SMALLEST_AREA)
     axes.scatter(
         points[0, known],
@@ -157,8 +161,9 @@ def _window(chosen: Floats, points: Floats) -> Floats | None:
     if not chosen.size:
         return None
     whole = np.nanmax(points, axis=1) - np.nanmin(points, axis=1)
-    margin = 0.12 * np.ptp(chosen, axis=1) + 0.02 * whole
+    margin = 0.12 * np.ptp(chosen, axis=1) + 0.04 * whole
     window = np.column_stack([chosen.min(axis=1) - margin, chosen.max(axis=1) + margin])
+    window[:, 0] = np.maximum(window[:, 0], np.nanmin(points, axis=1) - 0.03 * whole)
     return window if np.ptp(window, axis=1).prod() < 0.5 * whole.prod() else None
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from ljnet import formats
 from ljnet.asymptotics import Mode
 from ljnet.figures import words
 from ljnet.figures.tables import FOUND, TRUSTED, Tables
-from ljnet.formats import network_files
 from ljnet.formats import tables as parquet
 from ljnet.network import Landscape
 
@@ -59,7 +59,7 @@ def dropped(tables: Tables) -> str:
     """How much of the input the analysis is about."""
     network, landscape = tables.network, isinstance(tables.network, Landscape)
     counts = []
-    for name in network_files(landscape):
+    for name in formats.network_files(landscape):
         with parquet.opened(tables.folder / "database" / name) as file:
             counts.append(file.metadata.num_rows)
     states, links = counts
@@ -111,12 +111,17 @@ def _barrier(tables: Tables, mode: Mode) -> str:
     if tables.reversible:
         back = tables.of("predictions", mode)["reverse_delta"].iloc[0]
         text += f" to leave, and {words.barrier(back)} to come back"
-    return f"{text}. The way out is the step from {mode.exit_tail} to {mode.exit_head}."
+    text += f". The way out is the step from {mode.exit_tail} to {mode.exit_head}."
+    if mode.delta < 0 and tables.rate_temperature is not None:
+        text += " A barrier is negative where rates exceed 1 in the input's unit of time."
+    return text
 
 
 def _law(tables: Tables, mode: Mode) -> str:
     row = tables.of("predictions", mode).iloc[0]
     text = f"As T → 0, the rate tends to λ = {words.law(mode.log_prefactor, mode.delta)}."
+    if formats.read_metadata(tables.folder / "hierarchy.parquet")["ties"]:
+        text += " The network has ties; any that involve this mode make the prefactor unsure."
     if math.isfinite(row["crossing_temperature"]):
         back = words.law(row["reverse_log_prefactor"], row["reverse_delta"])
         text += (
@@ -129,23 +134,31 @@ def _law(tables: Tables, mode: Mode) -> str:
 
 
 def _rates(tables: Tables, mode: Mode, curve: pd.DataFrame) -> str:
-    trusted = curve[curve["status"].isin(TRUSTED)]
-    if trusted.empty:
+    found, trusted = (curve[curve["status"].isin(statuses)] for statuses in (FOUND, TRUSTED))
+    if found.empty:
         return ""
-    rows = trusted.iloc[sorted({0, len(trusted) - 1})]
-    given = trusted[np.isclose(trusted["temperature"], tables.rate_temperature or 0, 1e-12, 0)]
-    if len(given):
-        rows = given
-    values = [
-        f"{words.from_log(row.log_eigenvalue)} at T = {row.temperature:g}"
-        for row in rows.itertuples()
-    ]
-    first = rows.iloc[0]
-    ratio = first["log_eigenvalue"] - mode.log_prefactor + mode.delta / first["temperature"]
-    text = (
-        f"On {words.network(curve)}, λ is {words.listed(values)}. "
-        f"{'The first' if len(rows) > 1 else 'That'} is {words.from_log(ratio, 3)} times the law."
+    rows = found[np.isclose(found["temperature"], tables.rate_temperature or 0, 1e-12, 0)]
+    if rows.empty:
+        rows = trusted if len(trusted) else found
+        rows = rows.iloc[sorted({0, len(rows) - 1})]
+    values = words.listed(
+        [
+            f"{words.from_log(row.log_eigenvalue)} at T = {row.temperature:g}"
+            for row in rows.itertuples()
+        ]
     )
+    first = rows.iloc[0]
+    if first["status"] in TRUSTED:
+        ratio = first["log_eigenvalue"] - mode.log_prefactor + mode.delta / first["temperature"]
+        text = (
+            f"On {words.network(curve)}, λ is {values}. {'The first' if len(rows) > 1 else 'That'} "
+            f"is {words.from_log(ratio, 3)} times the law."
+        )
+    else:
+        text = (
+            f"On {words.network(curve)}, the best eigenpair found has λ = {values}. "
+            "It is mixed, so this is not the one rate of the escape."
+        )
     if (complex_ := np.isfinite(curve["log_frequency"])).any():
         last = curve[complex_].iloc[-1]
         text += (
