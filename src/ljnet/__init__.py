@@ -30,7 +30,7 @@ _HOMES = {
     **dict.fromkeys(["Eigenpair", "Solver", "eigenpair"], "spectral"),
     "read": "formats",
 }
-_MODULES = ("analysis", "asymptotics", "formats", "spectral", "synthetic")
+_MODULES = ("analysis", "asymptotics", "figures", "formats", "report", "spectral", "synthetic")
 __all__ = ["InputError", "NumericalError", *_HOMES]
 
 

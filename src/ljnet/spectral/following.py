@@ -21,7 +21,7 @@ TIED, MIXED = 0.45, 0.95
 # A start is sought at Δ/20, then at each half of that.
 RUNGS = 12
 MAX_STRIDE, MIN_STRIDE = float(np.log(2)), 1e-11
-MAX_STEPS = 500
+MAX_STEPS = 300
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,8 @@ class Follower:
             return None
         pair = found[int(np.argmax(weights))]
         # Through a narrow avoided crossing, short steps end on the neighbour's branch.
-        if abs(max(weights)) < SHARP and (own := self._from_limit(temperature, SHARP)):
+        faded = abs(max(weights)) < SHARP and abs(last.weight(self._limit)) > SHARP / 10
+        if faded and (own := self._from_limit(temperature, SHARP)):
             pair = pair if own.phase.imag else own
         slope = (pair.log_size - last.log_size) / change if stride > 1e-4 else walk.slope
         return Walk(pair, min(2 * stride, MAX_STRIDE), slope, walk.steps + 1)
