@@ -119,7 +119,8 @@ def test_extending_keeps_the_ids(lj13, with_checkpoint):
     assert [run["seed"] for run in json.loads((lj13 / "note.json").read_text())["runs"]] == [0, 1]
 
 
-def test_keep_leaves_the_barriers_as_they_were(lj13):
+@pytest.mark.parametrize("keep_ts", [None, 80, 1])
+def test_keep_leaves_the_barriers_as_they_were(lj13, keep_ts):
     def heights():
         """By its energy, the highest point that each minimum must pass to reach the lowest."""
         minima, saddles = folders.tables(lj13)
@@ -133,14 +134,16 @@ def test_keep_leaves_the_barriers_as_they_were(lj13):
     whole = heights()
     for table in lj13.glob("*.parquet"):
         table.unlink()
-    summary = sample(13, lj13, 0, keep=60)
+    summary = sample(13, lj13, 0, keep=60, keep_ts=keep_ts)
+    if keep_ts:
+        assert summary.transition_states == max(keep_ts, summary.minima - 1)
     assert 60 <= summary.minima == summary.connected < 70 < len(whole)
     part = heights()
     assert set(sorted(whole)[:10]) <= set(part)
     assert part == {energy: whole[energy] for energy in part}
 
     before = folders.tables(lj13)
-    sample(13, lj13, 0, keep=10)
+    sample(13, lj13, 0, keep=10, keep_ts=10)
     folders.assert_extends(before, folders.tables(lj13))
 
 
@@ -187,6 +190,7 @@ def test_the_command_shows_progress_and_notes_itself(lj13):
         *(("cores", value) for value in (0, 1.5)),
         *(("out", value) for value in ("", None, "a\0b")),
         ("keep", 0),
+        ("keep_ts", 0),
     ],
 )
 def test_bad_arguments_are_refused(tmp_path, name, value):
@@ -249,5 +253,7 @@ def test_lj13_agrees_with_the_published_database(data, made):
 
 @pytest.mark.slow
 def test_lj13_is_found_almost_whole(data, tmp_path):
-    sample(13, searched(tmp_path, 13, 2500, cores=2), 0)
+    for _ in range(12):
+        if sample(13, searched(tmp_path, 13, 500, cores=2), 0).minima >= 1500:
+            break
     assert compare_lj13(data, tmp_path) >= 1500

@@ -21,12 +21,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="S", help="of the random numbers (default: 0)")
     add("--cores", type=_cores, metavar="N", help="default: all")
     add("--keep", type=int, metavar="N", help="write only about N minima (default: all)")
+    add("--keep-ts", type=int, metavar="N", help="the same for transition states")
 
 
 def run(args: argparse.Namespace) -> None:
     """Sample, and say what the folder now holds."""
     summary = sampler.sample(
-        args.atoms, args.out, args.minutes, args.seed, args.cores, keep=args.keep, progress=True
+        args.atoms,
+        args.out,
+        args.minutes,
+        args.seed,
+        args.cores,
+        keep=args.keep,
+        keep_ts=args.keep_ts,
+        progress=True,
     )
     print(
         f"{args.out}: {summary.minima:,} minima ({summary.connected:,} joined to the lowest) and "

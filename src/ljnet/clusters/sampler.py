@@ -59,6 +59,7 @@ def sample(
     cores: int | None = None,
     *,
     keep: int | None = None,
+    keep_ts: int | None = None,
     progress: bool = False,
 ) -> Summary:
     """Build a Lennard-Jones database in a folder, or extend the one there.
@@ -70,13 +71,15 @@ def sample(
     minutes : How long to search. With 0, what has been found so far is written out.
     seed : Of the random numbers.
     cores : How many threads to use. By default, one for each core that the process may use.
-    keep : Write only about so many minima to the tables. The checkpoint still holds all.
+    keep, keep_ts : Write only about so many minima, and so many transition states, to the tables.
+        The checkpoint still holds all.
     progress : Show a progress bar on standard error.
     """
     atoms = _whole(atoms, "atoms", FEWEST_ATOMS, MOST_ATOMS)
     seed = _whole(seed, "seed", 0, 2**64 - 1)
     cores = _all_cores() if cores is None else _whole(cores, "cores", 1, MOST_CORES)
     keep = None if keep is None else _whole(keep, "keep", 1, 2**31 - 1)
+    keep_ts = None if keep_ts is None else _whole(keep_ts, "keep_ts", 1, 2**31 - 1)
     if isinstance(minutes, bool) or not isinstance(minutes, int | float | np.integer | np.floating):
         raise InputError(f"minutes must be a number, not {minutes!r}.")
     if not 0 <= minutes <= 1e9:
@@ -86,8 +89,8 @@ def sample(
     folder = Path(os.path.expanduser(out))
 
     options = {"atoms": atoms, "out": folder.resolve().name, "minutes": f"{minutes:g}"}
-    options |= {"seed": seed, "cores": cores} | ({} if keep is None else {"keep": keep})
-    log = _Log(options)
+    options |= {"seed": seed, "cores": cores, "keep": keep, "keep-ts": keep_ts}
+    log = _Log({name: value for name, value in options.items() if value is not None})
     with (
         database.opened(folder, atoms) as found,
         threadpool_limits(1),
@@ -103,13 +106,14 @@ def sample(
                 found.save()
                 save_at = log.seconds + CHECKPOINT_SECONDS
                 # With `keep`, points written early would take the room of better ones.
-                if keep is None and log.seconds >= write_at:
+                if keep is None and keep_ts is None and log.seconds >= write_at:
                     began = log.seconds
-                    _write(search, folder, keep)
+                    _write(search, folder, keep, keep_ts)
                     write_at = began + (log.update() - began) / WRITING_SHARE
             log.entry["searches"] += search.run_round(size)
             _show(bar, search, log.seconds)
-        return Summary(*_write(search, folder, keep), search.barrier, log.entry["searches"])
+        sizes = _write(search, folder, keep, keep_ts)
+        return Summary(*sizes, search.barrier, log.entry["searches"])
 
 
 class _Log:
@@ -135,10 +139,12 @@ class _Log:
         return self.seconds
 
 
-def _write(search: Search, folder: Path, keep: int | None) -> tuple[int, int, int]:
+def _write(
+    search: Search, folder: Path, keep: int | None, keep_ts: int | None
+) -> tuple[int, int, int]:
     """Write the tables. Returns how many minima, transition states and connected minima."""
     paths = search.confirmed_paths()
-    chosen = selection.select(search.found, paths, keep)
+    chosen = selection.select(search.found, paths, keep, keep_ts)
     written = database.write(search.found, folder, *chosen, paths)
     part = graphs.components(written.size, *written.ends, strong=False)
     return written.size, len(written.ts_ids), int((part == part[written.ground]).sum())
