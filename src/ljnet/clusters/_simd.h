@@ -63,15 +63,22 @@ DISPATCHED static double lj_gradient(ptrdiff_t atoms, ptrdiff_t padded,
     return 4 * LANE_SUM(energy);
 }
 
+/* One sum for each axis, so that the additions need not wait for each other. */
 DISPATCHED static double lj_dot(int size, const double *a, const double *b)
 {
-    double sum[LANES] = {0};
-    for (ptrdiff_t i = 0; i < size; i += LANES) {
+    ptrdiff_t y = size / 3, z = 2 * y;
+    double sx[LANES] = {0}, sy[LANES] = {0}, sz[LANES] = {0};
+    for (ptrdiff_t i = 0; i < y; i += LANES) {
 #pragma omp simd
-        for (ptrdiff_t k = 0; k < LANES; k++)
-            sum[k] += a[i + k] * b[i + k];
+        for (ptrdiff_t k = 0; k < LANES; k++) {
+            sx[k] += a[i + k] * b[i + k];
+            sy[k] += a[y + i + k] * b[y + i + k];
+            sz[k] += a[z + i + k] * b[z + i + k];
+        }
     }
-    return LANE_SUM(sum);
+    for (ptrdiff_t k = 0; k < LANES; k++)
+        sx[k] += sy[k] + sz[k];
+    return LANE_SUM(sx);
 }
 
 /* out = p a + q b, where out may be a or b. */
