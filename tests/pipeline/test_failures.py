@@ -7,11 +7,13 @@ import signal
 import subprocess
 import time
 
+import psutil
 import pytest
 from runs import LJNET, SNAKEMAKE, call, write_config
 from same_tables import assert_same_tables
 
 from ljnet import formats
+from ljnet.pipeline import locks
 from ljnet.pipeline.home import HOME
 from ljnet.pipeline.results import Results
 
@@ -106,6 +108,29 @@ def test_snakemake_refuses_a_live_run_and_outlives_a_killed_one(tmp_path, refere
         kill(run)
     call(command, tmp_path)
     assert_same_tables(results.folder, reference.folder)
+
+
+@pytest.mark.parametrize(
+    ("number", "message"), [(signal.SIGKILL, "lack of memory"), (signal.SIGINT, "interrupted")]
+)
+def test_a_job_that_a_signal_ends_is_one_message(tmp_path, number, message):
+    results = prepare(tmp_path)
+    run = subprocess.Popen(
+        RUN,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A test run in the background would pass on its deafness to SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    # The job waits for this lock once it has begun its log, so the signal cannot come too late.
+    wait_for(run, [results.stamps])
+    with locks.hold(results.work / "jobs.lock", wait=True):
+        wait_for(run, [results.log("parse")])
+        psutil.Process(run.pid).children(recursive=True)[-1].send_signal(number)
+        printed = run.communicate()[1]
+    (line,) = [line for line in printed.splitlines() if "error" in line.lower()]
+    assert message in line and run.returncode == 1
 
 
 def test_a_write_that_fails_as_on_a_full_disk(tmp_path, reference):

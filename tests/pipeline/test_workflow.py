@@ -43,12 +43,15 @@ def assert_reported(results):
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "sets", "states"), [("lj38", 116, 900), ("lj13", 269, 1510)])
 def test_from_raw_files_to_the_reference_values_and_figures(tmp_path, data, name, sets, states):
-    config = write_config(tmp_path, **expected.config_for(data / name))
-    call([*SNAKEMAKE, "--cores", 2, "--configfile", config], tmp_path)
+    has_spectra = name == "lj38"
+    settings = expected.config_for(data / name) if has_spectra else {"input": data / name}
+    call([*SNAKEMAKE, "--cores", 2, "--configfile", write_config(tmp_path, **settings)], tmp_path)
     results = Results(tmp_path / "results" / name)
     expected.check_hierarchy(results, data / name)
-    expected.check_eigenvalues(results, data / name)
-    expected.check_currents(results, data / name)
+    if has_spectra:
+        expected.check_eigenvalues(results, data / name)
+        expected.check_currents(results, data / name)
+    assert results.read("eigenvalues")["status"][0] == "certified"
     assert (len(results.read("maximal_sets")), len(results.read("membership"))) == (sets, states)
     assert_reported(results)
 

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,15 @@ from ljnet.pipeline.plan import EXPORT_FILES, Plan
 from ljnet.pipeline.results import NETWORKS, TABLES
 
 EXPORTED = {name for names in EXPORT_FILES.values() for name in names}
+# Failures after which a job cannot leave a message: Snakemake's words for each, and ours.
+CAUSES = {
+    r"No space left|quota exceeded": "The disk is full. Make room, then repeat the command.",
+    r"SIGINT|exit status 130": "The run was interrupted. Repeat the command to go on from here.",
+    r"SIGKILL|exit status 137": (
+        "A job was killed, most often for lack of memory. Repeat the command with fewer cores, or "
+        "use a reduction of the network: finished tables are kept."
+    ),
+}
 
 
 @contextmanager
@@ -33,6 +43,9 @@ class Supervisor(logging.Filter):
         super().__init__()
         self.plan, self.results = plan, plan.results
         self._lock: IO[bytes] | None = None
+        self._told: set[str] = set()
+        # On a full disk, each line that Snakemake fails to log would print a traceback.
+        logging.raiseExceptions = False
 
     def start(self, outputs: Iterable[str]) -> None:
         """Take the folder, and clear it of what the new settings make untrue.
@@ -77,7 +90,13 @@ class Supervisor(logging.Filter):
             _say(f"Error: {message}")
 
     def filter(self, record: logging.LogRecord) -> bool:
-        return record.levelno < logging.ERROR or self._lock is None or not self._failures()
+        if record.levelno < logging.ERROR or self._lock is None:
+            return True
+        for words, text in CAUSES.items():
+            if text not in self._told and re.search(words, str(record.msg)):
+                self._told.add(text)
+                _say(f"Error: {text}")
+        return not (self._told or self._failures())
 
     def _failures(self) -> list[Path]:
         return sorted(self.results.failures.glob("*.json"))
