@@ -73,7 +73,9 @@ class Document:
         """Take values that were given on the command line."""
         if overrides:
             text = json.dumps(dict(overrides), default=str, ensure_ascii=False)
-            for key in self._add(yaml.compose(text, yaml.SafeLoader), None):
+            node = yaml.compose(text, yaml.SafeLoader)
+            assert node is not None
+            for key in self._add(node, None):
                 self.files.pop(key, None)
 
     def validated(self) -> dict[str, Any]:

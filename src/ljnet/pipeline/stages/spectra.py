@@ -26,8 +26,12 @@ def reduce(results: Results, bounds: Bounds) -> None:
         reduction = ljnet.reduce(results.component, *bounds)
     except InputError as error:
         raise SettingError("reductions", str(error)) from None
-    size = {"states": reduction.states, "max_degree": reduction.max_degree}
-    results.write(f"lumps/{bounds.name}", reduction.to_frame(), **size)
+    results.write(
+        f"lumps/{bounds.name}",
+        reduction.to_frame(),
+        states=reduction.states,
+        max_degree=reduction.max_degree,
+    )
     order = spectral.elimination_order(reduction)
     results.write(f"work/orders/{bounds.name}", pd.DataFrame({"position": order}))
 
