@@ -45,6 +45,15 @@ def test_the_pathsample_convention_divides_by_two_pi():
         assert one - other == pytest.approx(np.log(2 * np.pi))
 
 
+def test_ids_as_pandas_hands_them_back():
+    network = Network.from_arcs([1.0, 2.0], [2.0, 1.0], np.array([1, 2.0], object), [1, 10**30])
+    hierarchy = ljnet.sweep(network)
+    row = hierarchy.to_frame().iloc[0]
+    assert network.ids.dtype == np.int64 and row.dtype == float
+    assert hierarchy.mode(row["sink"]) == hierarchy.mode("1") == hierarchy.mode(1)
+    assert len(hierarchy.w_graph(row["k"])) == 1
+
+
 def test_changing_an_array_afterwards_changes_nothing():
     head = np.array([1, 0], np.int32)
     view = head[:]
@@ -71,6 +80,8 @@ def test_changing_an_array_afterwards_changes_nothing():
         ([1, [2]], [2, 1], [1, 1]),
         ([1, 2**70], [2**70, 1], [1, 1]),
         ([1, 2], [2, 1], [1, 1], [1, -1]),
+        (["a", np.nan], [np.nan, "a"], [1, 2]),
+        ([1, 10**400], [10**400, 1], [1, 1]),
         ([], [], []),
         (None, None, None),
     ],

@@ -19,6 +19,8 @@ def _vector(values: ArrayLike, name: str, size: int | None) -> NDArray[Any]:
         array = np.asarray(values)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not an array: {error}") from None
+    if array.dtype.kind == "U" and isinstance(values, list | tuple):
+        array = np.array(values, object)  # Or NumPy would turn the numbers among text into text.
     if array.ndim != 1:
         raise InputError(f"{name} must be one-dimensional, but has shape {array.shape}.")
     if size is not None and len(array) != size:
@@ -43,6 +45,8 @@ def frozen(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
 def floats(values: ArrayLike, name: str, size: int | None = None, nan: bool = False) -> Floats:
     """Finite real numbers; with ``nan``, missing ones too."""
     array = _vector(values, name, size)
+    if array.dtype == object and all(map(_is_number, array)):
+        array = np.array([_real(value) for value in array])
     if len(array) and array.dtype.kind not in "iuf":
         raise InputError(f"{name} must hold real numbers, not {array.dtype}.")
     array = frozen(array, np.float64)
@@ -66,30 +70,50 @@ def integers(values: ArrayLike, name: str, size: int | None, low: int, high: int
 
 
 def labels(values: ArrayLike, name: str, size: int | None = None) -> Labels:
-    """State labels: all integers, or all text."""
+    """State labels: all whole numbers, or all text. pandas often hands integers back as floats."""
     array = _vector(values, name, size)
+    if array.dtype == object and all(map(_is_number, array)):
+        array = np.array(array.tolist())
+    if array.dtype.kind == "f" and (np.abs(array) < 2 ** np.finfo(array.dtype).nmant).all():
+        array = array.astype(np.int64) if (array == np.round(array)).all() else array
     if array.dtype.kind == "u" and len(array) and array.max() > np.iinfo(np.int64).max:
         raise InputError(f"{name} has a label above 2**63 - 1. Pass the labels as text.")
     if array.dtype.kind in "iu" or not len(array):
         return frozen(array, np.int64)
-    if array.dtype.kind in "UTO":
-        kinds = set(map(type, array.tolist()))
-        if all(issubclass(kind, str) for kind in kinds):
-            return frozen(array, object)
-        if all(issubclass(kind, int | np.integer) and kind is not bool for kind in kinds):
-            return labels(np.array([int(label) for label in array], dtype=_widest(array)), name)
+    if array.dtype.kind in "UTO" and all(
+        issubclass(k, str) for k in set(map(type, array.tolist()))
+    ):
+        return frozen(array, object)
     raise InputError(f"{name} must hold integers alone or text alone, not {array.dtype}.")
 
 
-def _widest(whole_numbers: NDArray[Any]) -> Any:
-    fits = whole_numbers.min() >= -(2**63) and whole_numbers.max() < 2**63
-    return np.int64 if fits else np.float64
+def members(ids: Any) -> list[Any]:
+    """One label, or any collection of them, as a list."""
+    return list(ids) if np.iterable(ids) and not isinstance(ids, str) else [ids]
 
 
 def positive(value: Any, name: str) -> float:
     """One finite number above 0."""
-    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value.item()
+    if not _is_number(value):
         raise InputError(f"{name} must be a number, not {value!r}.")
-    if not 0 < value < np.inf:
-        raise InputError(f"{name} must be finite and above 0, not {value}.")
+    if not 0 < _real(value) < np.inf:
+        raise InputError(f"{name} must be finite and above 0, not {_real(value):g}.")
     return float(value)
+
+
+def temperatures(values: Any) -> list[float]:
+    """One temperature, or any collection of them, as a list."""
+    return [positive(value, "temperature") for value in members(values)]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
+
+
+def _real(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return np.inf

@@ -110,7 +110,7 @@ class _States:
         if self.ids.dtype == object:
             return self._index.get_indexer(wanted.astype(str).astype(object)).astype(np.int32)
         if wanted.dtype == object:
-            return np.full(len(wanted), -1, np.int32)
+            return self._index.astype(str).get_indexer(wanted).astype(np.int32)
         if not self._index.is_monotonic_increasing:
             return self._index.get_indexer(wanted).astype(np.int32)
         at = np.minimum(np.searchsorted(self.ids, wanted), self.size - 1)

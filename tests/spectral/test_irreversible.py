@@ -5,6 +5,7 @@ from chains import digits, generator, lumped, random_network
 
 import ljnet
 from ljnet import synthetic
+from ljnet.spectral import following
 
 
 def log_rate(pair):
@@ -116,8 +117,40 @@ def test_a_limit_that_ties_spread_over_many_pairs_is_not_called_followed():
     assert abs(np.exp(log_rate(pair) + 2) - 1 + np.exp(2j * np.pi * state / 12)).min() < 1e-12
 
 
-def test_a_mode_that_splits_past_recognition_is_lost():
-    network = random_network(12, 14)
-    low, high = ljnet.Solver(network).eigenpairs(ljnet.sweep(network).mode(3), [0.1, 1.0])
+def test_a_limit_that_is_a_jordan_block():
+    """Three equal rates in a row give one triple eigenvalue, which parts only when it is warm."""
+    network = ljnet.Network.from_arcs([0, 1, 2, 3], [1, 2, 3, 0], [1, 1, 1, 2])
+    values = np.linalg.eigvals(-network.to_sparse(0.5).toarray())
+    for mode in map(ljnet.sweep(network).mode, range(3)):
+        pair = ljnet.eigenpair(network, mode, 0.5)
+        assert pair.status == "mixed" and abs(values - np.exp(log_rate(pair))).min() < 1e-13
+
+
+def test_a_mode_that_runs_out_of_steps_is_lost(monkeypatch):
+    monkeypatch.setattr(following, "MAX_STEPS", 1)
+    network = synthetic.motor(24)
+    low, high = ljnet.Solver(network).eigenpairs(ljnet.sweep(network).mode(), [0.02, 1.0])
     assert (low.status, high.status) == ("followed", "lost")
     assert np.isnan([high.log_eigenvalue, high.frequency]).all() and high.right is None
+
+
+@pytest.mark.parametrize(
+    "tail, head, exponent, prefactor",
+    [
+        # The weights against the limits pass through 0 and 1 on the wrong branches.
+        ("000111222333", "123023013012",
+         [0.65, 0.85, 1.89, 0.5, 0.41, 1.72, 1.44, 0.36, 1.88, 0.81, 1.39, 0.11],
+         [1.5, 1.9, 1.3, 1.7, 0.7, 0.7, 1.4, 0.6, 1.3, 2, 0.8, 0.9]),
+        # A complex pair splits into two that no longer resemble their limits.
+        ("01122333", "32303012",
+         [1.84, 0.19, 1.67, 1.93, 0.38, 0.56, 1.46, 1.05], [1.6, 0.6, 1.4, 1.4, 0.7, 1.2, 1.9, 2]),
+    ],
+)  # fmt: skip
+def test_no_mode_takes_a_neighbours_eigenvalue(tail, head, exponent, prefactor):
+    network = ljnet.Network.from_arcs(list(tail), list(head), exponent, prefactor)
+    hierarchy = ljnet.sweep(network)
+    modes = list(map(hierarchy.mode, hierarchy.to_frame()["sink"]))
+    for temperature in (0.45, 0.5):
+        ours = [np.exp(log_rate(ljnet.eigenpair(network, mode, temperature))) for mode in modes]
+        values = np.linalg.eigvals(-network.to_sparse(temperature).toarray())
+        np.testing.assert_allclose(np.sort(ours), np.sort(values)[1:], rtol=1e-12)

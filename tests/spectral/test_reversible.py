@@ -84,6 +84,28 @@ def test_currents_of_fast_modes_beside_far_heavier_states(temperature):
         np.testing.assert_allclose(out - into, pair.left, rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize(
+    "energy, fvib, ts_energy, ts_fvib, parent, sink",
+    [
+        # The largest share lies e^22 below a smaller one.
+        ([1, 1, 0, 0, 0], [0, -4, -2, -3, 0], [3, 2, 3, 3], [1, 0, 0, -3], [0, 1, 0, 3], 0),
+        # A pair with no share lies 6e-10 below the mode.
+        ([0, 0, 0, 1, 0, 0, 0], [1, -2, 1, -1, 3, 0, 0], [1, 2, 4, 3, 3, 3], [0, 0, 0, -1, 1, 1],
+         [0, 1, 1, 0, 2, 1], 3),
+    ],
+)  # fmt: skip
+def test_trees_with_ties(energy, fvib, ts_energy, ts_fvib, parent, sink):
+    state = np.arange(len(energy))
+    network = ljnet.Landscape(
+        ids=state, energy=energy, fvib=fvib, order=0 * state + 1, min1=state[1:], min2=parent,
+        ts_ids=state[1:], ts_energy=ts_energy, ts_fvib=ts_fvib, ts_order=0 * state[1:] + 1,
+    )  # fmt: skip
+    mode = ljnet.sweep(network).mode(sink)
+    with digits(0.05):
+        exact = Exact(generator(network, 0.05))
+        exact.check(ljnet.eigenpair(network, mode, 0.05), sink, mode.absorbing_sink)
+
+
 def test_a_multiple_eigenvalue():
     """The n - 1 leaves of a star all decay at one rate, n - 2 times over."""
     leaves = np.arange(1, 9)

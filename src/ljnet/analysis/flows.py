@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ljnet import arrays
 from ljnet.analysis.scans import Progress
 from ljnet.arrays import Floats, Indices
 from ljnet.asymptotics import Hierarchy, Mode, _forests
@@ -49,7 +50,7 @@ def currents(
 
     minmax = network.locate(hierarchy.minmax_path(mode.k))
     add_path("minmax", 0.0, minmax, np.nan)
-    for pair in solver.eigenpairs(mode, sorted(temperatures), currents=True):
+    for pair in solver.eigenpairs(mode, sorted(arrays.temperatures(temperatures)), currents=True):
         temperature = pair.temperature
         if pair.left is not None and not pair.frequency:
             add("emission", temperature, id=network.ids, emission=pair.left)

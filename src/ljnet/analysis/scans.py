@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from ljnet import arrays
 from ljnet.arrays import Label
 from ljnet.asymptotics import Mode
 from ljnet.network import AnyNetwork
@@ -40,7 +41,7 @@ def eigenvalues(
 ) -> pd.DataFrame:
     """The rows of eigenvalues.parquet for one mode on one network."""
     rows = []
-    for pair in solver.eigenpairs(mode, sorted(temperatures)):
+    for pair in solver.eigenpairs(mode, sorted(arrays.temperatures(temperatures))):
         rows.append([getattr(pair, name) for name in EIGENPAIR_COLUMNS])
         _tick(progress)
     frame = pd.DataFrame(rows, columns=list(EIGENPAIR_COLUMNS)).astype(EIGENPAIR_COLUMNS)
@@ -58,11 +59,11 @@ def passages(
 ) -> pd.DataFrame:
     """The mean first-passage time of each (source, target) at each temperature."""
     times = {}
-    for temperature in temperatures:
+    for temperature in arrays.temperatures(temperatures):
         times[temperature] = [solver.log_mfpt(*pair, temperature) for pair in pairs]
         _tick(progress)
     rows = [
-        (list(source), list(target), float(temperature), logs[number])
+        (arrays.members(source), arrays.members(target), temperature, logs[number])
         for number, (source, target) in enumerate(pairs)
         for temperature, logs in times.items()
     ]
@@ -73,7 +74,7 @@ def committors(
     solver: Solver, pairs: Sequence[Passage], temperatures: Sequence[float]
 ) -> pd.DataFrame:
     """Every state's committor, for each (source, target), numbered from 0, and each temperature."""
-    cases = [(number, t) for number in range(len(pairs)) for t in temperatures]
+    cases = [(number, t) for number in range(len(pairs)) for t in arrays.temperatures(temperatures)]
     logs = [solver.log_committor(*pairs[number], t) for number, t in cases]
     size = len(solver.ids)
     return pd.DataFrame(

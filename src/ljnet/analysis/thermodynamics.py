@@ -6,7 +6,8 @@ from scipy.optimize import minimize_scalar
 from scipy.signal import find_peaks
 
 from ljnet import arrays
-from ljnet.network import AnyNetwork
+from ljnet.errors import InputError
+from ljnet.network import AnyNetwork, require_network
 
 POINTS = 300
 # A peak must stand out by this part of the highest value.
@@ -20,6 +21,9 @@ def heat_capacity(network: AnyNetwork, t_low: float, t_high: float) -> pd.DataFr
     its own row. The table is empty for an irreversible network.
     """
     low, high = arrays.positive(t_low, "t_low") / 2, 1.5 * arrays.positive(t_high, "t_high")
+    require_network(network)
+    if t_low > t_high:
+        raise InputError(f"t_low, {t_low}, is above t_high, {t_high}.")
     types = {"temperature": float, "heat_capacity": float, "peak": bool}
     landscape = network.as_landscape()
     if landscape is None:

@@ -134,7 +134,7 @@ class Hierarchy:
         """The limit of φ^k as T → 0, in the order of the network's ids: the indicator of S_k."""
         if self._checked(k, 0) == 0:
             return np.ones(self.network.size)
-        return self._in_set(k).astype(float)
+        return self._in_set(int(k)).astype(float)
 
     def left_eigenvector(self, k: int) -> Floats:
         """The limit of ψ^k: 1 at s*_k and -1 at t*_k. For k = 0, 1 at the ground state."""
@@ -142,12 +142,13 @@ class Hierarchy:
         if self._checked(k, 0) == 0:
             vector[self._ground] = 1
         else:
-            vector[list(self._sinks(k))] = 1, -1
+            vector[list(self._sinks(int(k)))] = 1, -1
         return vector
 
     def _checked(self, k: int, low: int = 1, high: int | None = None) -> int:
         high = len(self._node) if high is None else high
-        if isinstance(k, bool) or not isinstance(k, int | np.integer) or not low <= k <= high:
+        number = isinstance(k, int | float | np.integer | np.floating) and not isinstance(k, bool)
+        if not (number and low <= k <= high and k == int(k)):
             raise InputError(f"k must be a whole number from {low} to {high}, not {k!r}.")
         return int(k)
 

@@ -15,9 +15,9 @@ from ljnet.spectral.two_sided import Pair, successors
 
 # How far a weight may be from 1: to start, and over one step.
 SHARP, STEP = 0.05, 0.04
-# Ties can keep the limit from ever being sharp. A pair that has over half of it is still the mode;
-# failing that, the pair with the most is followed, and called mixed.
-TIED, MIXED = 0.45, 0.95
+# Ties can keep the limit from ever being sharp. A pair that has most of it is still the mode;
+# failing that, the pair with the largest weight is followed, and called mixed.
+TIED = 0.25
 # A start is sought at Δ/20, then at each half of that.
 RUNGS = 12
 MAX_STRIDE, MIN_STRIDE = float(np.log(2)), 1e-11
@@ -26,9 +26,10 @@ MAX_STEPS = 300
 
 @dataclass(frozen=True)
 class Walk:
-    """The last pair reached, the next step in ln T, and the slope of ln |λ| against 1/T."""
+    """The last pair reached, the last real one, the next step in ln T, and d ln |λ| / d(1/T)."""
 
     pair: Pair
+    real: Pair
     stride: float
     slope: float
     steps: int = 0
@@ -39,7 +40,10 @@ class Walk:
 
 
 class Follower:
-    """Follows the mode whose limit is A exp(-Δ / T), with the asymptotic vectors given."""
+    """Follows the mode whose limit is A exp(-Δ / T), with the asymptotic vectors given.
+
+    It is ``tied`` if another mode has the same Δ.
+    """
 
     def __init__(
         self,
@@ -48,13 +52,14 @@ class Follower:
         log_prefactor: float,
         left: Floats,
         right: Floats,
+        tied: bool,
     ) -> None:
         self._chain_at, self._delta, self._log_prefactor = chain_at, delta, log_prefactor
         self._limit = Pair(0.0, 0.0, 1.0, left, right, 0.0)
         self._top = (abs(delta) or 1.0) / 20
         self._tried: set[float] = set()
         self._walk: Walk | None = None
-        self._mixed = False
+        self._tied, self._mixed = tied, False
 
     def at(self, temperature: float) -> tuple[Pair | None, bool]:
         """The pair, or None where it is lost; and whether it is mixed. Temperatures must rise."""
@@ -68,6 +73,9 @@ class Follower:
             branch = self._step(branch, min(branch.ahead, temperature))
         if branch:
             return branch.pair, self._mixed
+        if self._tied or self._mixed:
+            # Ties can make the limit a Jordan block, whose eigenvalues part only when it is warm.
+            return self._from_limit(temperature, np.inf), True
         pair = self._from_limit(temperature, SHARP)
         return (pair if pair and not pair.phase.imag else None), False
 
@@ -88,8 +96,8 @@ class Follower:
                 break
         tied = None if pair else self._from_limit(rung, TIED)
         self._mixed = not (pair or tied)
-        pair = pair or tied or self._from_limit(rung, MIXED)
-        self._walk = Walk(pair, MAX_STRIDE, -self._delta) if pair else None
+        pair = pair or tied or self._from_limit(rung, np.inf)
+        self._walk = Walk(pair, self._limit, MAX_STRIDE, -self._delta) if pair else None
 
     def _step(self, walk: Walk, temperature: float) -> Walk | None:
         """One attempt: the walk further on, or with a shorter stride, or None if it is lost."""
@@ -104,15 +112,13 @@ class Follower:
             return None
         if not found:
             return replace(walk, stride=stride / 2, steps=walk.steps + 1)
-        # Where a complex pair returns to the axis, the mode is the half that resembles its limit.
-        # If neither does any more, there is no telling.
-        weights = [pair.weight(self._limit).real for pair in found]
-        if len(found) == 2 and abs(sum(weights) - 1) > 0.2:
-            return None
-        pair = found[int(np.argmax(weights))]
-        # Through a narrow avoided crossing, short steps end on the neighbour's branch.
-        faded = abs(max(weights)) < SHARP and abs(last.weight(self._limit)) > SHARP / 10
-        if faded and (own := self._from_limit(temperature, SHARP)):
-            pair = pair if own.phase.imag else own
+        # Where a complex pair returns to the axis, each mode takes the half that is like it was.
+        pair = max(found, key=lambda half: half.weight(walk.real).real)
         slope = (pair.log_size - last.log_size) / change if stride > 1e-4 else walk.slope
-        return Walk(pair, min(2 * stride, MAX_STRIDE), slope, walk.steps + 1)
+        return Walk(
+            pair,
+            walk.real if pair.phase.imag else pair,
+            min(2 * stride, MAX_STRIDE),
+            slope,
+            walk.steps + 1,
+        )

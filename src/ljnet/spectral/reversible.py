@@ -19,9 +19,10 @@ from ljnet.spectral.wide import Wide
 
 LANCZOS_STEPS = 150
 RITZ_RESIDUAL = 1e-7
-# How far under the eigenvalue the last shift lies. The later ones are tried if a pivot cancels.
-OFFSETS = (1e-9, 2e-8, 4e-7)
-MAX_GROWTH = 1e13
+# How far under the eigenvalue the last shift lies. The later ones are tried if a pivot cancels,
+# or if another eigenvalue is about as near.
+OFFSETS = (1e-9, 3e-12, 2e-7)
+MAX_GROWTH = 1e14
 # The most that a pair may leave of its eigenvalue equation, relative to the eigenvalue.
 MAX_RESIDUAL = 1e-8
 
@@ -33,7 +34,7 @@ class Found:
     log_eigenvalue: float
     rank: int
     share: float
-    error: float
+    residual: float
     vector: Wide
     probe: "Probe"
 
@@ -84,7 +85,7 @@ def largest_share(chain: Chain, sink: int, absorbing_sink: int, guess: float) ->
         probe = _near_median(probe, window)
         candidates, seen = _ritz_pairs(probe, root, LANCZOS_STEPS)
         # A share above a half can hide only in a part of the spectrum that this shift cannot see.
-        if candidates[0].share > 0.5 or seen > 0.55:
+        if candidates[0].share > 0.5 or seen > 0.52:
             break
     for _ in range(4):
         if _centred(candidates[0]):
@@ -148,7 +149,7 @@ def _through(factor: Factor, root: Wide, scaled_root: Wide, y: Floats) -> Floats
 
 
 def _ritz_pairs(probe: Probe, root: Wide, limit: int) -> tuple[list[Ritz], float]:
-    """The three largest shares by Lanczos on θ = σ / (λ + σ), and the sum of all that it saw."""
+    """The three largest shares by Lanczos on θ = σ / (λ + σ), and the sum of those near σ."""
     constant = root.shape_only
     constant /= np.linalg.norm(constant)
     scaled_root = root * probe.shift
@@ -167,7 +168,7 @@ def _ritz_pairs(probe: Probe, root: Wide, limit: int) -> tuple[list[Ritz], float
         if rest * abs(vectors[-1, best[0]]) < RITZ_RESIDUAL:
             break
     pairs = [Ritz(share[j], 1 / theta[j] - 1, vectors[:, j] @ basis) for j in best]
-    return pairs, float(share.sum())
+    return pairs, float(share[theta * (1 - theta) > 1e-3].sum())
 
 
 def _resolved(probe: Probe, root: Wide, ritz: Ritz) -> Ritz:
@@ -194,6 +195,7 @@ def _resolved(probe: Probe, root: Wide, ritz: Ritz) -> Ritz:
 def _polish(probe: Probe, root: Wide, ritz: Ritz) -> Found | None:
     """Rayleigh quotient iteration, with each shift just under the quotient."""
     ratio, y, scaled_root = ritz.ratio, ritz.y, root * probe.shift
+    doubtful = []
     for offset in OFFSETS:
         for _ in range(12):
             under = ratio * (1 - offset)
@@ -208,9 +210,14 @@ def _polish(probe: Probe, root: Wide, ritz: Ritz) -> Found | None:
                 return None
             if abs(ratio - under - offset * ratio) < 0.5 * offset * ratio:
                 if found := _checked(probe, root, near, under, offset):
-                    return found
+                    share = (y @ _start(probe, root) * (1 + ratio)) ** 2 / ratio
+                    if found.residual < 1e-12 and found.share > 0.9 * share:
+                        return found
+                    doubtful.append(found)
                 break
-    return None
+    most = max((found.share for found in doubtful), default=0)
+    rivals = (found for found in doubtful if found.share >= 0.9 * most)
+    return min(rivals, key=lambda found: found.residual, default=None)
 
 
 def _checked(probe: Probe, root: Wide, near: Factor, under: float, offset: float) -> Found | None:
@@ -218,13 +225,17 @@ def _checked(probe: Probe, root: Wide, near: Factor, under: float, offset: float
     # A y is blind to the heavy side of a mode, where it is tiny though half the emission is there.
     # Iterating from u instead makes the emission exact to rounding, and with it the currents.
     weight = probe.chain.weight
-    side, emission = probe.ends, probe.ends.value / 2
-    for _ in range(20):
+    side, emission, phi = probe.ends, probe.ends.value / 2, probe.ends.value
+    for count in range(20):
         vector = near.solve(side)
         side = weight * vector
-        side, before = side / abs(side).sum(), emission
-        emission = side.value
-        if np.abs(emission - before).sum() < 1e-13:
+        side, before = side / abs(side).sum(), (emission, phi)
+        emission, phi = side.value, vector.shape_only
+        phi /= np.abs(phi).max()
+        # A light state barely shows in the emission, so φ itself gets a few more rounds to settle.
+        if np.abs(emission - before[0]).sum() < 1e-13 and (
+            count > 3 or np.abs(phi - before[1]).max() < 1e-9
+        ):
             break
 
     y = (root * vector).shape_only
@@ -247,7 +258,7 @@ def _checked(probe: Probe, root: Wide, near: Factor, under: float, offset: float
         log_eigenvalue=float((probe.shift * Wide.of(ratio)).log()),
         rank=near.negative,
         share=min(float(overlap**2 / damping), 1.0),
-        error=residual + 2 * probe.chain.rounding,
+        residual=max(residual, float(imbalance)),
         vector=vector if overlap > 0 else vector * Wide.of(-1.0),
         probe=probe,
     )

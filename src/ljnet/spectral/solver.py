@@ -71,7 +71,7 @@ class Solver:
         """The same over rising temperatures, each starting from the last."""
         if not isinstance(mode, Mode):
             raise InputError(f"The mode must come from Hierarchy.mode(), but it is {mode!r}.")
-        grid = [arrays.positive(temperature, "temperature") for temperature in temperatures]
+        grid = arrays.temperatures(temperatures)
         if grid != sorted(grid):
             raise InputError("The temperatures must be in rising order.")
         sinks = [mode.sink, mode.absorbing_sink]
@@ -119,9 +119,7 @@ class Solver:
     def _sets(self, source: ArrayLike, target: ArrayLike) -> tuple[Mask, Mask]:
         masks = np.zeros((2, len(self.ids)), bool)
         for mask, ids in zip(masks, (source, target), strict=True):
-            members: Any = list(ids) if isinstance(ids, set | frozenset) else ids
-            members = [members] if isinstance(members, int | np.integer | str) else members
-            states = self.reduction.network.locate(members)
+            states = self.reduction.network.locate(arrays.members(ids))
             mask[self._place[self.reduction.lump[states]]] = True
         if not masks.any(axis=1).all():
             raise InputError("The source and the target each need at least one state.")
@@ -150,7 +148,7 @@ class Solver:
                 log_frequency=-np.inf,
                 rank=found.rank,
                 share=found.share,
-                error=found.error,
+                error=found.residual + 2 * chain.rounding,
                 currents=self._currents(found) if currents else None,
                 **self._vectors(
                     (chain.weight * found.vector).shape_only,
@@ -172,9 +170,12 @@ class Solver:
         right[self._place[self.reduction.lump[members]]] = 1
         if left @ right != 1:
             raise InputError(f"The mode of sink {mode.sink} belongs to another network.")
-        follower = following.Follower(self._chain, mode.delta, mode.log_prefactor, left, right)
+        tied = np.isclose(hierarchy.delta, mode.delta, rtol=1e-12, atol=1e-12).sum() > 1
+        follower = following.Follower(
+            self._chain, mode.delta, mode.log_prefactor, left, right, bool(tied)
+        )
         for temperature in grid:
-            pair, tied = follower.at(temperature)
+            pair, mixed = follower.at(temperature)
             if pair is None:
                 yield Eigenpair(temperature=temperature, status="lost", ids=self.ids)
                 continue
@@ -182,7 +183,7 @@ class Solver:
             turn /= abs(turn)
             yield Eigenpair(
                 temperature=temperature,
-                status="mixed" if tied else "followed",
+                status="mixed" if mixed else "followed",
                 log_eigenvalue=pair.log_size + float(np.log(pair.phase.real)),
                 log_frequency=pair.log_size + float(Wide.of(pair.phase.imag).log()),
                 error=pair.error,

@@ -1,7 +1,7 @@
 """Eigenpairs of an irreversible chain: the one that most resembles a given pair, and its check.
 
 Two eigenpairs are compared by the weight w = (ψ'·φ)(ψ·φ') / ((ψ·φ)(ψ'·φ')). Over all pairs of one
-chain the weights against any (ψ', φ') sum to 1, so at most one can take nearly all.
+chain the weights against any (ψ', φ') sum to 1.
 """
 
 from dataclasses import dataclass
@@ -43,7 +43,8 @@ def successors(
 ) -> list[Pair]:
     """What takes the weight of ``last`` to within ``tolerance``: one pair, or nothing.
 
-    A complex pair that has returned to the axis has two successors. ``guess`` is at ln |λ|.
+    A complex pair that has returned to the axis has two successors. With an infinite tolerance, it
+    is the pair with the largest weight. ``guess`` is at ln |λ|.
     """
     for _ in range(3):
         shift = Wide.exp(guess)
@@ -91,14 +92,24 @@ def _heirs(factor: Factor, shift: Wide, last: Pair, tolerance: float) -> list[tu
 
 def _choose(theta: Vector, weight: Vector, was_complex: bool, tolerance: float) -> list[int]:
     real, upper = np.flatnonzero(theta.imag == 0), np.flatnonzero(theta.imag < 0)
-    options = [([j], weight[j] if was_complex else 2 * weight[j].real) for j in upper]
+    size = np.abs(weight)
+    if tolerance == np.inf:
+        return [int(np.where(theta.imag > 0, 0, size).argmax())]
+    # Each option, its weight, and how much of the sizes of all the weights it accounts for.
+    options = [
+        ([j], weight[j], size[j]) if was_complex else ([j], 2 * weight[j].real, 2 * size[j])
+        for j in upper
+    ]
     if not was_complex:
-        options += [([j], weight[j]) for j in real]
+        options += [([j], weight[j], size[j]) for j in real]
     elif len(real) > 1:
-        two = real[np.argsort(-np.abs(weight[real]))[:2]]
-        options.append((list(two), weight[two].sum()))
-    chosen, total = min(options, key=lambda option: abs(option[1] - 1), default=([], 0))
-    return list(map(int, chosen)) if abs(total - 1) <= tolerance else []
+        two = real[np.argsort(-size[real])[:2]]
+        options.append((list(two), weight[two].sum(), size[two].sum()))
+    # Weights can be negative, so one near 1 means nothing while the others are large and cancel.
+    for chosen, total, own in options:
+        if abs(total - 1) <= tolerance and size.sum() - own <= 2 * tolerance:
+            return list(map(int, chosen))
+    return []
 
 
 def _polish(
