@@ -225,17 +225,13 @@ def _checked(probe: Probe, root: Wide, near: Factor, under: float, offset: float
     # A y is blind to the heavy side of a mode, where it is tiny though half the emission is there.
     # Iterating from u instead makes the emission exact to rounding, and with it the currents.
     weight = probe.chain.weight
-    side, emission, phi = probe.ends, probe.ends.value / 2, probe.ends.value
-    for count in range(20):
+    side, emission = probe.ends, probe.ends.value / 2
+    for _ in range(20):
         vector = near.solve(side)
         side = weight * vector
-        side, before = side / abs(side).sum(), (emission, phi)
-        emission, phi = side.value, vector.shape_only
-        phi /= np.abs(phi).max()
-        # A light state barely shows in the emission, so φ itself gets a few more rounds to settle.
-        if np.abs(emission - before[0]).sum() < 1e-13 and (
-            count > 3 or np.abs(phi - before[1]).max() < 1e-9
-        ):
+        side, before = side / abs(side).sum(), emission
+        emission = side.value
+        if np.abs(emission - before).sum() < 1e-13:
             break
 
     y = (root * vector).shape_only
