@@ -247,8 +247,9 @@ def compare_lj13(data, folder):
     return len(ours)
 
 
-def test_lj13_agrees_with_the_published_database(data, made):
-    assert compare_lj13(data, made) > 100
+def test_lj13_agrees_with_the_published_database(data, lj13):
+    sample(13, searched(lj13, 13, 20), 0)
+    assert compare_lj13(data, lj13) > 100
 
 
 @pytest.mark.slow
