@@ -20,7 +20,7 @@ lint: .venv/extra-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint $(filter-out %.h,$(KERNELS))
+	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 
 bench: .venv/extra-bench

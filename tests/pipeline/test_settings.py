@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -149,6 +150,11 @@ def test_files_that_are_no_config(read, text, message):
 @pytest.mark.parametrize("path", sorted(HOME.glob("config/*.yaml")), ids=lambda path: path.stem)
 def test_bundled_configs_load(path):
     assert load([path]).name == path.stem or path.stem == "config"
+
+
+def test_the_default_is_lj75():
+    default, lj75 = load(), load([HOME / "config/lj75.yaml"])
+    assert replace(default, places={}) == replace(lj75, places={})
 
 
 def test_the_reference_names_every_key():
