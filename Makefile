@@ -22,6 +22,7 @@ lint: .venv/extra-lint
 	$(BIN)/mypy
 	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint --sdm conda
 
 bench: .venv/extra-bench
 	$(BIN)/python -m benchmarks

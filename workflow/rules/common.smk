@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+from snakemake.settings.types import DeploymentMethod
+
 from ljnet.pipeline.plan import Plan
 from ljnet.pipeline.results import CURRENT_TABLES, TABLES
 from ljnet.pipeline.settings import load
@@ -14,6 +16,11 @@ with plain_errors():
 results = plan.results
 supervisor = Supervisor(plan)
 logger.addFilter(supervisor)
+
+# Snakemake calls conda for any script rule that names an environment, even on a machine without it.
+# So the rules name the one that environment.yml makes only under `--sdm conda`.
+USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+ENVIRONMENT = "ljnet" if USE_CONDA else None
 
 DATABASE = plan.network("database")
 COMPONENT = plan.network("component")

@@ -5,6 +5,8 @@ rule export_pathsample:
         plan.export_files("pathsample", "{reduction}"),
     log:
         results.log("export-pathsample-{reduction}"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(300),
     params:
@@ -20,6 +22,8 @@ rule export_discotress:
         plan.export_files("discotress", "{reduction}"),
     log:
         results.log("export-discotress-{reduction}"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(300),
     params:

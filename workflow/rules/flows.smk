@@ -8,6 +8,8 @@ rule currents:
     log:
         results.log("currents"),
     priority: 2
+    conda:
+        ENVIRONMENT
     threads: plan.threads
     resources:
         mem_mb=plan.memory(1000 + 100 * plan.current_cases),
@@ -30,6 +32,8 @@ rule passages:
         results.log("passages"),
     # Early, since a wrong id among its sets must not end a run that is nearly done.
     priority: 3
+    conda:
+        ENVIRONMENT
     threads: plan.threads
     resources:
         mem_mb=plan.memory(1000),
@@ -51,6 +55,8 @@ rule committors:
         results.table("committors"),
     log:
         results.log("committors"),
+    conda:
+        ENVIRONMENT
     threads: plan.threads
     resources:
         mem_mb=plan.memory(1000 + 100 * plan.current_cases),

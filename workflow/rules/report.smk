@@ -10,6 +10,8 @@ rule summary:
         results.settings,
     log:
         results.log("summary"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     params:
@@ -25,6 +27,8 @@ rule figures:
         results.figures,
     log:
         results.log("figures"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(300 + 100 * plan.current_cases),
     script:
@@ -39,6 +43,8 @@ rule report_page:
         results.report,
     log:
         results.log("report"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(300 + 100 * plan.current_cases),
     script:

@@ -3,6 +3,8 @@
 rule sample:
     log:
         results.log("sample"),
+    conda:
+        ENVIRONMENT
     threads: 64
     resources:
         mem_mb=4000,

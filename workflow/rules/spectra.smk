@@ -6,6 +6,8 @@ rule reduce:
     log:
         results.log("reduce-{reduction}"),
     priority: 3
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(300),
     params:
@@ -25,6 +27,8 @@ rule eigenvalues:
         results.log("eigenvalues-{reduction}-{chunk}of{chunks}"),
     # The longest jobs start first, so that no core idles at the end.
     priority: lambda wildcards: 1 if plan.reductions[wildcards.reduction].delta_min else 2
+    conda:
+        ENVIRONMENT
     threads: plan.threads
     resources:
         mem_mb=plan.memory(1000),
@@ -46,6 +50,8 @@ rule collect:
         results.tables("reductions", "eigenvalues", "predictions", "heat_capacity"),
     log:
         results.log("collect"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     params:
@@ -63,6 +69,8 @@ rule fits:
         results.table("fits"),
     log:
         results.log("fits"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(0),
     params:

@@ -6,6 +6,8 @@ rule parse:
         DATABASE,
     log:
         results.log("parse"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     params:
@@ -23,6 +25,8 @@ rule component:
         COMPONENT,
     log:
         results.log("component"),
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     script:
@@ -37,6 +41,8 @@ rule sweep:
     log:
         results.log("sweep"),
     priority: 4
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     script:
@@ -51,6 +57,8 @@ rule maximal_sets:
     log:
         results.log("maximal_sets"),
     priority: 4
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     script:
@@ -67,6 +75,8 @@ rule modes:
     log:
         results.log("modes"),
     priority: 3
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=plan.memory(200),
     params:
