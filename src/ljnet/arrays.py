@@ -45,7 +45,7 @@ def frozen(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
 def floats(values: ArrayLike, name: str, size: int | None = None, nan: bool = False) -> Floats:
     """Finite real numbers; with ``nan``, missing ones too."""
     array = _vector(values, name, size)
-    if array.dtype == object and all(map(_is_number, array)):
+    if array.dtype == object and all(map(is_number, array)):
         array = np.array([_real(value) for value in array])
     if len(array) and array.dtype.kind not in "iuf":
         raise InputError(f"{name} must hold real numbers, not {array.dtype}.")
@@ -72,7 +72,7 @@ def integers(values: ArrayLike, name: str, size: int | None, low: int, high: int
 def labels(values: ArrayLike, name: str, size: int | None = None) -> Labels:
     """State labels: all whole numbers, or all text. pandas often hands integers back as floats."""
     array = _vector(values, name, size)
-    if array.dtype == object and all(map(_is_number, array)):
+    if array.dtype == object and all(map(is_number, array)):
         array = np.array(array.tolist())
     if array.dtype.kind == "f" and (np.abs(array) < 2 ** np.finfo(array.dtype).nmant).all():
         array = array.astype(np.int64) if (array == np.round(array)).all() else array
@@ -96,7 +96,7 @@ def positive(value: Any, name: str) -> float:
     """One finite number above 0."""
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value.item()
-    if not _is_number(value):
+    if not is_number(value):
         raise InputError(f"{name} must be a number, not {value!r}.")
     if not 0 < _real(value) < np.inf:
         raise InputError(f"{name} must be finite and above 0, not {_real(value):g}.")
@@ -108,7 +108,8 @@ def temperatures(values: Any) -> list[float]:
     return [positive(value, "temperature") for value in members(values)]
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
+    """Whether it is one real number, of Python or NumPy. A bool is not."""
     return isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ljnet import graphs
-from ljnet.arrays import Indices, Labels
+from ljnet.arrays import Indices, Labels, is_number
 from ljnet.asymptotics import sweep
 from ljnet.errors import InputError
 from ljnet.network import AnyNetwork, Landscape, require_network
@@ -93,8 +93,7 @@ def reduce(network: AnyNetwork, v_max: float = np.inf, delta_min: float = 0.0) -
     """
     require_network(network)
     for name, bound in (("v_max", v_max), ("delta_min", delta_min)):
-        number = isinstance(bound, int | float | np.integer | np.floating)
-        if isinstance(bound, bool) or not number or not bound >= 0:
+        if not (is_number(bound) and bound >= 0):
             raise InputError(f"{name} must be a number from 0 up, not {bound!r}.")
     kept = _truncate(network, v_max)
     sinks = np.arange(kept.size, dtype=np.int32)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ljnet import graphs
-from ljnet.arrays import Floats, Indices, Label, Labels, Mask
+from ljnet.arrays import Floats, Indices, Label, Labels, Mask, is_number
 from ljnet.asymptotics import _forests
 from ljnet.errors import InputError
 from ljnet.network import AnyNetwork
@@ -147,8 +147,7 @@ class Hierarchy:
 
     def _checked(self, k: int, low: int = 1, high: int | None = None) -> int:
         high = len(self._node) if high is None else high
-        number = isinstance(k, int | float | np.integer | np.floating) and not isinstance(k, bool)
-        if not (number and low <= k <= high and k == int(k)):
+        if not (is_number(k) and low <= k <= high and k == int(k)):
             raise InputError(f"k must be a whole number from {low} to {high}, not {k!r}.")
         return int(k)
 

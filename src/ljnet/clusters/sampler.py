@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 import ljnet
 from ljnet import graphs
+from ljnet.arrays import is_number
 from ljnet.clusters import database, selection
 from ljnet.clusters.explorer import Explorer
 from ljnet.clusters.search import Search
@@ -80,7 +81,7 @@ def sample(
     cores = _all_cores() if cores is None else _whole(cores, "cores", 1, MOST_CORES)
     keep = None if keep is None else _whole(keep, "keep", 1, 2**31 - 1)
     keep_ts = None if keep_ts is None else _whole(keep_ts, "keep_ts", 1, 2**31 - 1)
-    if isinstance(minutes, bool) or not isinstance(minutes, int | float | np.integer | np.floating):
+    if not is_number(minutes):
         raise InputError(f"minutes must be a number, not {minutes!r}.")
     if not 0 <= minutes <= 1e9:
         raise InputError(f"minutes must be finite and 0 or more, not {minutes}.")
